@@ -6,11 +6,13 @@ use crate::info::{Info, check_shape};
 use crate::order::Order;
 use crate::source::{Opened, Source};
 use crate::warning::{Log, Stretch, Warning};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
 use std::io::Read;
 
 const BLOCK_BYTES: usize = 1 << 16;
 /// Few enough to stay in the nearest cache while each channel is picked out of them.
-const RUN_SAMPLES: usize = 4096;
+const RUN_SAMPLES: usize = 2048;
 
 /// How one sample is stored, by ffmpeg's name for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,15 +68,14 @@ impl SampleFormat {
 
     /// Appends the whole frames in `bytes` to `out`.
     fn decode(self, bytes: &[u8], out: &mut [Vec<f32>]) {
-        let scaled = |sample: i32| sample as f32 * (1.0 / 2_147_483_648.0);
         let scaled_wide = |sample: i64| sample as f32 * (1.0 / 9_223_372_036_854_775_808.0);
         match self {
             Self::U8 => split(bytes, out, |[a]| scaled(i32::from(a ^ 0x80) << 24)),
             Self::S8 => split(bytes, out, |[a]| scaled(i32::from(a) << 24)),
             Self::S16le => split(bytes, out, |b| scaled(i32::from(i16::from_le_bytes(b)) << 16)),
             Self::S16be => split(bytes, out, |b| scaled(i32::from(i16::from_be_bytes(b)) << 16)),
-            Self::S24le => split(bytes, out, |[a, b, c]| scaled(i32::from_le_bytes([0, a, b, c]))),
-            Self::S24be => split(bytes, out, |[a, b, c]| scaled(i32::from_be_bytes([a, b, c, 0]))),
+            Self::S24le => dispatch!(Level::new(), simd => split_triples(simd, bytes, out, [0, 1, 2])),
+            Self::S24be => dispatch!(Level::new(), simd => split_triples(simd, bytes, out, [2, 1, 0])),
             Self::S32le => split(bytes, out, |b| scaled(i32::from_le_bytes(b))),
             Self::S32be => split(bytes, out, |b| scaled(i32::from_be_bytes(b))),
             Self::S64le => split(bytes, out, |b| scaled_wide(i64::from_le_bytes(b))),
@@ -92,29 +93,63 @@ impl SampleFormat {
 /// Converts a few frames at a time, in a loop that the compiler vectorises, and de-interleaves them.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn split<const N: usize, F: Fn([u8; N]) -> f32>(bytes: &[u8], out: &mut [Vec<f32>], convert: F) {
-    let (mut converted, channels) = ([0.0; RUN_SAMPLES], out.len());
+    let ([mut converted, mut spare], channels) = ([[0.0; RUN_SAMPLES]; 2], out.len());
     for run in bytes.as_chunks::<N>().0.chunks(RUN_SAMPLES / channels * channels) {
         for (converted, &sample) in converted.iter_mut().zip(run) {
             *converted = convert(sample);
         }
-        deinterleave(&converted[..run.len()], out);
+        deinterleave(&mut converted[..run.len()], &mut spare, out);
     }
 }
 
-fn deinterleave(samples: &[f32], out: &mut [Vec<f32>]) {
-    match out {
-        [mono] => mono.extend(samples),
-        [left, right] => {
-            let frames = samples.as_chunks::<2>().0;
-            left.extend(frames.iter().map(|frame| frame[0]));
-            right.extend(frames.iter().map(|frame| frame[1]));
+/// [`split`] for samples of three bytes, which the compiler does not vectorise. `order` starts at the lowest.
+#[inline(always)]
+fn split_triples<S: Simd>(simd: S, bytes: &[u8], out: &mut [Vec<f32>], order: [usize; 3]) {
+    let ([mut converted, mut spare], channels, lanes) = ([[0.0; RUN_SAMPLES]; 2], out.len(), S::f32s::LEN);
+    let places = S::u8s::from_fn(simd, |byte| (byte / 4 * 3 + order[(byte % 4).max(1) - 1]) as u8);
+    for run in bytes[..bytes.len() / 3 * 3].chunks(RUN_SAMPLES / channels * channels * 3) {
+        let (converted, mut done) = (&mut converted[..run.len() / 3], 0);
+        while let Some(bytes) = run.get(3 * done..3 * done + 4 * lanes) {
+            let samples: S::i32s = S::u8s::from_slice(simd, bytes).swizzle_dyn(places).bitcast();
+            (S::f32s::float_from(samples >> 8) * (1.0 / 8_388_608.0)).store_slice(&mut converted[done..done + lanes]);
+            done += lanes;
         }
-        _ => {
-            let frames = samples.chunks_exact(out.len());
-            for (index, channel) in out.iter_mut().enumerate() {
-                channel.extend(frames.clone().map(|frame| frame[index]));
-            }
+        for (converted, bytes) in converted[done..].iter_mut().zip(run[3 * done..].chunks(3)) {
+            *converted = scaled(i32::from_le_bytes([0, bytes[order[0]], bytes[order[1]], bytes[order[2]]]));
         }
+        deinterleave(converted, &mut spare, out);
+    }
+}
+
+fn scaled(sample: i32) -> f32 {
+    sample as f32 * (1.0 / 2_147_483_648.0)
+}
+
+/// Parts even and odd samples for as long as the channels allow, which vectorises, and picks out the rest one by one.
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn deinterleave<'a>(mut samples: &'a mut [f32], mut spare: &'a mut [f32], out: &mut [Vec<f32>]) {
+    let (frames, mut apart) = (samples.len() / out.len(), out.len());
+    (samples, spare) = (&mut samples[..frames * apart], &mut spare[..frames * apart]);
+    while apart.is_multiple_of(2) {
+        let (even, odd) = spare.split_at_mut(samples.len() / 2);
+        part(samples.as_chunks().0, even, odd);
+        (samples, spare, apart) = (spare, samples, apart / 2);
+    }
+    let groups = out.len() / apart;
+    for (index, channel) in out.iter_mut().enumerate() {
+        let group = &samples[index % groups * frames * apart..][..frames * apart];
+        if apart == 1 {
+            channel.extend_from_slice(group);
+        } else {
+            channel.extend(group.chunks_exact(apart).map(|frame| frame[index / groups]));
+        }
+    }
+}
+
+#[inline(always)]
+fn part(pairs: &[[f32; 2]], even: &mut [f32], odd: &mut [f32]) {
+    for ((pair, even), odd) in pairs.iter().zip(even).zip(odd) {
+        (*even, *odd) = (pair[0], pair[1]);
     }
 }
 

@@ -3,6 +3,7 @@
 use super::mixes::{self, Mixes};
 use crate::signal::fft::{Complex32, Fft, fast_size, zeros};
 use crate::signal::kernel::{self, vectorised};
+use std::iter::once;
 use std::ops::{Range, RangeInclusive};
 
 /// How many of the highest peaks are proposed, and how many of those nearest zero.
@@ -61,8 +62,7 @@ impl Coarse {
         scores.fill(0.0);
         let wrap = (first - (ranges[1].start - ranges[0].start)).rem_euclid(size) as usize;
         for (reference, processed) in [(0, 2), (0, 3), (1, 2), (1, 3)] {
-            self.product.fill(Complex32::ZERO);
-            kernel::add_cross(&mut self.product, &self.spectra[processed], &self.spectra[reference]);
+            kernel::sum_crosses(&mut self.product, once([processed, reference].map(|index| &self.spectra[index][..])));
             let (late, early) = self.fft.inverse(&self.product).split_at(wrap);
             let (first, rest) = scores.split_at_mut(early.len().min(scores.len()));
             for (scores, values) in [(first, early), (rest, late)] {

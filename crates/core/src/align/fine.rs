@@ -2,6 +2,7 @@
 
 use super::certainty::{LIKELY, SILENT_PEAK};
 use crate::signal::fft::{Complex32, Fft, hann, zeros};
+use crate::signal::kernel::wide::Lined;
 use crate::signal::kernel::{self, vectorised};
 use crate::signal::linear::largest;
 use crate::signal::ring::{View, span};
@@ -73,7 +74,7 @@ impl Match {
 
 pub struct Fine {
     fft: Fft,
-    window: Vec<f32>,
+    window: Lined<f32>,
     /// The lag at which the sums were taken.
     whole: i64,
     /// One segment of the reference's two mixes, then the processed signal's.

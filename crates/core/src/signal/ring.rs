@@ -23,17 +23,18 @@ pub struct Ring {
 impl Ring {
     /// A ring that always holds the last `keep` samples.
     pub fn new(channels: usize, keep: usize) -> Self {
-        let stride = Self::stride(keep);
+        let stride = Self::stride(channels, keep);
         Self { data: vec![0.0; channels * stride], channels, stride, keep, held: -(keep as i64)..0 }
     }
 
-    /// An odd number of cache lines, so that channels do not compete for cache sets.
-    fn stride(keep: usize) -> usize {
-        ((keep + keep / 3 + CHUNK).div_ceil(16) | 1) * 16
+    /// An odd number of cache lines, so that channels do not compete for cache sets. A small ring gets more room, and moves less.
+    fn stride(channels: usize, keep: usize) -> usize {
+        let room = if channels * keep < 1 << 19 { keep } else { keep / 3 };
+        ((keep + room + CHUNK).div_ceil(16) | 1) * 16
     }
 
     pub fn bytes(channels: usize, keep: usize) -> usize {
-        4 * channels * Self::stride(keep)
+        4 * channels * Self::stride(channels, keep)
     }
 
     /// The position after the newest sample.

@@ -1,7 +1,7 @@
 //! Reads a signal at any position and speed, while holding only its recent past.
 
 use crate::signal::fraction::{self, TAPS, TAPS_BEFORE};
-use crate::signal::kernel::vectorised;
+use crate::signal::kernel::wide::*;
 use crate::signal::ring;
 use std::ops::Range;
 
@@ -32,7 +32,7 @@ pub struct Cursor<'a> {
     /// Of the source, once it has been read.
     channels: usize,
     /// The filters for each phase, and the share of the band that they pass.
-    filters: (Vec<[f32; TAPS]>, f64),
+    filters: (Lined<f32>, f64),
     padded: Vec<Vec<f32>>,
 }
 
@@ -49,7 +49,7 @@ impl<'a> Cursor<'a> {
             keep: 4 * TAPS,
             ended: false,
             channels,
-            filters: (Vec::new(), 0.0),
+            filters: (lined(0), 0.0),
             padded,
         }
     }
@@ -81,10 +81,10 @@ impl<'a> Cursor<'a> {
         let band = if step > FULL_BAND_STEP { (100.0 / step).round() / 100.0 } else { 1.0 };
         if self.filters.1 != band {
             let filter = |phase: usize| fraction::taps_within(phase as f64 / PHASES as f64 - 0.5, band);
-            self.filters = ((0..=PHASES).map(filter).collect(), band);
+            self.filters = (Lined::from_iter(0, (0..=PHASES).flat_map(filter)), band);
         }
         out.iter_mut().for_each(|channel| channel.resize(len, 0.0));
-        resample(out, &padded, first - start as f64, step, &self.filters.0);
+        wide!(resample(out, &padded, first - start as f64, step, &self.filters.0));
         self.padded = padded;
     }
 
@@ -131,31 +131,32 @@ impl<'a> Cursor<'a> {
     }
 }
 
-vectorised! {
-    /// `first` is a position in `samples`, counted from `TAPS_BEFORE`.
-    fn resample(out: &mut [Vec<f32>], samples: &[Vec<f32>], first: f64, step: f64, filters: &[[f32; TAPS]]) {
-        for n in 0..out[0].len() {
+/// `first` is a position in `samples`, counted from `TAPS_BEFORE`.
+#[inline(always)]
+fn resample<S: Simd>(simd: S, out: &mut [Vec<f32>], samples: &[Vec<f32>], first: f64, step: f64, filters: &[f32]) {
+    let (lanes, zero) = (S::f32s::LEN, S::f32s::splat(simd, 0.0));
+    for start in (0..out[0].len()).step_by(16) {
+        let count = (out[0].len() - start).min(16);
+        let (mut taps, mut wholes) = ([[0.0; TAPS]; 16], [0; 16]);
+        for (n, (taps, whole)) in (start..start + count).zip(taps.iter_mut().zip(&mut wholes)) {
             let phase = (first + step * n as f64 + 0.5) * PHASES as f64;
-            let (whole, blend) = (phase as usize / PHASES, (phase - phase.floor()) as f32);
-            let (below, above) = (&filters[phase as usize % PHASES], &filters[phase as usize % PHASES + 1]);
-            let mut taps = [0.0; TAPS];
-            for k in 0..TAPS {
-                taps[k] = below[k] + blend * (above[k] - below[k]);
+            let (index, blend) = (phase as i64 as usize, (phase - phase.floor()) as f32);
+            let both = &filters[index % PHASES * TAPS..][..2 * TAPS];
+            for at in (0..TAPS / lanes).map(|vector| vector * lanes) {
+                let below: S::f32s = load(simd, both, at);
+                store((load::<S, S::f32s>(simd, both, TAPS + at) - below).mul_add(blend, below), taps, at);
             }
-            for (out, samples) in out.iter_mut().zip(samples) {
-                let (samples, mut sums) = (&samples[whole..][..TAPS], [0.0f32; 16]);
-                for (taps, samples) in taps.as_chunks::<16>().0.iter().zip(samples.as_chunks::<16>().0) {
-                    for k in 0..16 {
-                        sums[k] += taps[k] * samples[k];
-                    }
+            *whole = index / PHASES;
+        }
+        for (out, samples) in out.iter_mut().zip(samples) {
+            let mut sums = [zero; 16];
+            unrolled!(n < 16 => {
+                let samples = &samples[wholes[n]..][..TAPS];
+                for at in (0..TAPS / lanes).map(|vector| vector * lanes) {
+                    sums[n] = load::<S, S::f32s>(simd, &taps[n], at).mul_add(load::<S, S::f32s>(simd, samples, at), sums[n]);
                 }
-                for width in [8, 4, 2, 1] {
-                    for k in 0..width {
-                        sums[k] += sums[k + width];
-                    }
-                }
-                out[n] = sums[0];
-            }
+            });
+            out[start..start + count].copy_from_slice(&totals(sums)[..count]);
         }
     }
 }

@@ -1,17 +1,12 @@
 //! Sums for each bin of the spectrum: each channel's with itself, and all of each left-right pair's.
 
+use super::bin_rows::{CHANNEL_ROWS, PAIR_ROWS, add_channel, add_pair, add_to_rows};
 use super::directions::{Parts, Products};
 use super::pencil::Complex;
 use crate::measures::bands::{Grid, Spectra, weights};
-use crate::signal::kernel::{self, Rows, vectorised};
+use crate::signal::kernel::{self, wide::wide};
 use crate::vocabulary::{BANDS, ChannelNames};
 use std::array::from_fn;
-
-/// Reference energy, processed energy, and processed times conjugate reference (two rows).
-const CHANNEL_ROWS: usize = 4;
-/// Left times conjugate right of the reference and of the processed signal, each processed side
-/// times the other reference side (two rows each), and the [`Products`].
-const PAIR_ROWS: usize = 8 + 16;
 
 /// Which sums are kept, and where.
 #[derive(Clone)]
@@ -41,55 +36,32 @@ impl BinPlan {
 
     /// Adds one spectrum of each channel to `sums`.
     pub fn add_channels(&self, sums: &mut [f32], spectra: &Spectra, weight: f32) {
-        let stride = self.grid.stride;
-        for (channel, rows) in sums.chunks_mut(CHANNEL_ROWS * stride).take(self.channels).enumerate() {
-            let (x, y) = (spectra.reference(channel), spectra.processed(channel));
-            let (energies, cross) = rows.split_at_mut(2 * stride);
-            add_energy(&mut energies[..stride], x, weight);
-            add_energy(&mut energies[stride..], y, weight);
-            add_product(cross, y, x, weight);
+        for (channel, rows) in sums.chunks_mut(CHANNEL_ROWS * self.grid.stride).take(self.channels).enumerate() {
+            wide!(add_channel(rows, spectra.reference(channel), spectra.processed(channel), weight));
         }
     }
 
-    /// Adds one spectrum of a pair, and returns each band's products and the reference's energy in
-    /// it. `scratch` has eight rows.
-    pub fn add_pair(
-        &self,
-        sums: &mut [f32],
-        pair: usize,
-        spectra: &Spectra,
-        weight: f32,
-        scratch: &mut [f32],
-    ) -> [(Products, f64); BANDS] {
-        let (stride, sides) = (self.grid.stride, self.pairs[pair]);
-        let (x, y) = (sides.map(|c| spectra.reference(c)), sides.map(|c| spectra.processed(c)));
-        let (plain, products) = sums[self.pair_start(pair)..][..PAIR_ROWS * stride].split_at_mut(8 * stride);
-        for (rows, (a, b)) in plain.chunks_mut(2 * stride).zip([(x[0], x[1]), (y[0], y[1]), (y[0], x[1]), (y[1], x[0])])
-        {
-            add_product(rows, a, b, weight);
+    /// Adds one spectrum of a pair, and returns each band's products and the reference's energy in it.
+    pub fn add_pair(&self, sums: &mut [f32], pair: usize, spectra: &Spectra, weight: f32) -> [(Products, f64); BANDS] {
+        let ([left, right], sums) =
+            (self.pairs[pair], &mut sums[self.pair_start(pair)..][..PAIR_ROWS * self.grid.stride]);
+        let signals =
+            [spectra.reference(left), spectra.reference(right), spectra.processed(left), spectra.processed(right)];
+        let mut bands = [Default::default(); BANDS];
+        wide!(add_pair(sums, signals, &self.grid, weight, &mut bands));
+        bands
+    }
+
+    /// Adds what [`Self::add_channels`] and [`Self::add_pair`] have gathered to the sums of [`Bins`].
+    pub fn book(&self, gathered: &[f32], sums: &mut [f64]) {
+        let (stride, start) = (self.grid.stride, self.pair_start(0));
+        for (rows, part) in [(CHANNEL_ROWS, 0..start), (PAIR_ROWS, start..self.len())] {
+            for (gathered, sums) in
+                gathered[part.clone()].chunks(rows * stride).zip(sums[part].chunks_mut(rows * stride))
+            {
+                wide!(add_to_rows(gathered, sums, stride));
+            }
         }
-        let (reference, processed) = scratch.split_at_mut(4 * stride);
-        for (rows, [left, right]) in [(&mut *reference, x), (&mut *processed, y)] {
-            let (energies, mixed) = rows.split_at_mut(2 * stride);
-            let ((first, second), (re, im)) = (energies.split_at_mut(stride), mixed.split_at_mut(stride));
-            rooted_parts(left, right, first, second, re, im);
-        }
-        for (index, row) in products.chunks_mut(stride).enumerate() {
-            add_times(row, &processed[index / 4 * stride..], &reference[index % 4 * stride..], weight);
-        }
-        from_fn(|band| {
-            let (cells, mut products) = (self.grid.padded(band), Products::default());
-            let [x, y] = [&*reference, &*processed].map(|data| Rows {
-                data: &data[cells.start..],
-                stride,
-                count: 4,
-                len: cells.len(),
-            });
-            kernel::dots(y, Some(x), products.as_flattened_mut());
-            let mut energies = [0.0; 4];
-            kernel::dots(Rows { count: 2, ..x }, None, &mut energies);
-            (products, energies.iter().sum())
-        })
     }
 }
 
@@ -214,51 +186,4 @@ impl Bins<'_> {
 pub fn shares(weights: [f64; BANDS]) -> [f64; BANDS] {
     let total = weights.iter().sum::<f64>().max(1e-300);
     weights.map(|weight| weight / total)
-}
-
-vectorised! {
-    /// A spectrum is its real parts, then its imaginary parts.
-    pub(super) fn add_energy(sum: &mut [f32], spectrum: &[f32], weight: f32) {
-        let (re, im) = spectrum.split_at(sum.len());
-        for ((sum, re), im) in sum.iter_mut().zip(re).zip(im) {
-            *sum += weight * (re * re + im * im);
-        }
-    }
-}
-
-vectorised! {
-    /// `sum += weight · a · conj(b)`.
-    pub(super) fn add_product(sum: &mut [f32], a: &[f32], b: &[f32], weight: f32) {
-        let len = sum.len() / 2;
-        let (re, im) = sum.split_at_mut(len);
-        let (im, a_re, a_im, b_re, b_im) = (&mut im[..len], &a[..len], &a[len..][..len], &b[..len], &b[len..][..len]);
-        for i in 0..len {
-            re[i] += weight * (a_re[i] * b_re[i] + a_im[i] * b_im[i]);
-            im[i] += weight * (a_im[i] * b_re[i] - a_re[i] * b_im[i]);
-        }
-    }
-}
-
-vectorised! {
-    fn add_times(sum: &mut [f32], a: &[f32], b: &[f32], weight: f32) {
-        for ((sum, a), b) in sum.iter_mut().zip(a).zip(b) {
-            *sum += weight * a * b;
-        }
-    }
-}
-
-vectorised! {
-    /// Each cell's [`Parts`] over the root of its energy, so that products count cells by their energy.
-    fn rooted_parts(left: &[f32], right: &[f32], first: &mut [f32], second: &mut [f32], re: &mut [f32], im: &mut [f32]) {
-        let len = first.len();
-        let (l_re, l_im, r_re, r_im) = (&left[..len], &left[len..][..len], &right[..len], &right[len..][..len]);
-        let (second, re, im) = (&mut second[..len], &mut re[..len], &mut im[..len]);
-        for i in 0..len {
-            let (l, r) = (l_re[i] * l_re[i] + l_im[i] * l_im[i], r_re[i] * r_re[i] + r_im[i] * r_im[i]);
-            let scale = 1.0 / (l + r + 1e-16).sqrt();
-            (first[i], second[i]) = (l * scale, r * scale);
-            re[i] = (l_re[i] * r_re[i] + l_im[i] * r_im[i]) * scale;
-            im[i] = (l_im[i] * r_re[i] - l_re[i] * r_im[i]) * scale;
-        }
-    }
 }

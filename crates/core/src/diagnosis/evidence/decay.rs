@@ -1,6 +1,8 @@
 //! Whether what no matrix explains follows the reference's past, as a room's sound does, or its
 //! present, as a codec's noise does. The log of each band's miss is regressed on the log of both.
 
+use super::pencil::quick_log;
+use crate::signal::kernel::vectorised;
 use crate::vocabulary::BANDS;
 
 /// How fast the past fades, and how long means are taken over.
@@ -47,22 +49,34 @@ impl DecayFollower {
     pub fn follow(&mut self, bands: [[f64; 3]; BANDS], step_s: f64, sums: &mut Decay) {
         let settled_s = self.seen_s - PAST_S;
         self.seen_s += step_s;
-        for (([weight, energy, miss], past), means) in bands.into_iter().zip(&mut self.past).zip(&mut self.means) {
-            if settled_s > 0.0 {
+        if settled_s > 0.0 {
+            let pace = if settled_s <= step_s { 1.0 } else { step_s / (settled_s + step_s).min(MEAN_S) };
+            let mut values = [[0.0; 3]; BANDS];
+            for ((values, [_, energy, miss]), past) in values.iter_mut().zip(bands).zip(self.past) {
                 // A pause is held within 30 dB of the past, or a few of them would outweigh all else.
-                let (past, present) = (past.max(1e-3 * energy), energy.max(1e-3 * *past));
-                let pace = step_s / (settled_s + step_s).min(MEAN_S);
-                let mut values = [past + 1e-12, present + 1e-12, miss + 1e-4].map(f64::ln);
-                for (value, mean) in values.iter_mut().zip(means) {
-                    *mean += if settled_s <= step_s { 1.0 } else { pace } * (*value - *mean);
-                    *value -= *mean;
-                }
+                *values = [past.max(1e-3 * energy) + 1e-12, energy.max(1e-3 * past) + 1e-12, miss + 1e-4];
+            }
+            centre_logs(values.as_flattened_mut(), self.means.as_flattened_mut(), pace);
+            for (values, [weight, ..]) in values.iter().zip(bands) {
                 for (index, sum) in sums.products.as_flattened_mut().iter_mut().enumerate() {
                     *sum += step_s * weight * values[index / 3] * values[index % 3];
                 }
             }
+        }
+        for (past, [_, energy, _]) in self.past.iter_mut().zip(bands) {
             *past += (step_s / self.seen_s.min(PAST_S)).min(1.0) * (energy - *past);
         }
         sums.seconds += step_s;
+    }
+}
+
+vectorised! {
+    /// Replaces each value by its logarithm around the mean of that, which it moves at this pace.
+    fn centre_logs(values: &mut [f64], means: &mut [f64], pace: f64) {
+        for (value, mean) in values.iter_mut().zip(means) {
+            let log = quick_log(*value);
+            *mean += pace * (log - *mean);
+            *value = log - *mean;
+        }
     }
 }

@@ -44,6 +44,7 @@ pub fn through(matrix: &Matrix, [left, right, re, im]: Parts) -> Parts {
 pub struct Directions([[Complex; 4]; 4]);
 
 impl Directions {
+    #[inline(always)]
     pub fn of(products: &Products) -> Self {
         // A covariance's entry (i, k) is a part, plus j times the last part with this sign.
         const PARTS: [[(usize, f64); 2]; 2] = [[(0, 0.0), (2, 1.0)], [(2, -1.0), (1, 0.0)]];
@@ -90,6 +91,28 @@ impl Directions {
         Pencil {
             error: form(self.error(scaled, scaled), self.error(scaled, fixed), self.error(fixed, fixed)),
             size: form(self.size(scaled, scaled), self.size(scaled, fixed), self.size(fixed, fixed)),
+        }
+    }
+
+    /// [`Self::pencil`] with the matrix's right output scaled, and its left one fixed.
+    #[inline(always)]
+    pub fn balance(&self, [left, right]: &Matrix) -> Pencil {
+        let form = |a: &[Complex; 2], b: &[Complex; 2], entry: &dyn Fn(usize, usize) -> Complex| {
+            let across = |j: usize| entry(j, 0) * b[0].conj() + entry(j, 1) * b[1].conj();
+            a[0] * across(0) + a[1] * across(1)
+        };
+        let (sums, reference) = (&self.0, |j, l| self.reference(j, l));
+        Pencil {
+            error: Quadratic {
+                square: form(right, right, &|j, l| sums[j][l]).re,
+                mixed: -form(right, left, &|j, l| sums[j][2 + l]),
+                rest: form(left, left, &|j, l| sums[2 + j][2 + l]).re,
+            },
+            size: Quadratic {
+                square: form(right, right, &reference).re,
+                mixed: Complex::ZERO,
+                rest: form(left, left, &reference).re,
+            },
         }
     }
 
@@ -149,5 +172,9 @@ mod tests {
         let (gain, nothing) = (Complex::new(0.3, -2.0), [Complex::ZERO; 2]);
         let pencil = directions.pencil(&[nothing, truth[1].map(|entry| entry / gain)], &[truth[0], nothing]);
         assert!((pencil.best(1.0) - gain).norm() < 1e-3 && (pencil.by_energy() - gain.norm()).abs() < 1e-3);
+        let balance = directions.balance(&[truth[0], truth[1].map(|entry| entry / gain)]);
+        for gain in [Complex::ZERO, Complex::ONE, Complex::I, gain] {
+            assert!((balance.miss(gain) - pencil.miss(gain)).abs() < 1e-12);
+        }
     }
 }

@@ -3,10 +3,10 @@
 //! If channels `c` and `d` have the gains `r_c` and `r_d`, then `y_c·r_d·x_d − y_d·r_c·x_c` is zero in
 //! every cell, whatever they share. Its energy needs three sums for each two channels.
 
-use super::bins::{add_energy, add_product};
 use super::pencil::{Complex, Pencil, Quadratic};
 use crate::measures::bands::{Grid, Spectra};
-use crate::signal::kernel::{self, Rows, vectorised};
+use crate::signal::kernel::wide::*;
+use crate::signal::kernel::{self, Rows};
 use crate::vocabulary::BANDS;
 
 /// The sums of all bands, to be read.
@@ -44,37 +44,18 @@ impl Duels<'_> {
 pub struct DuelCells {
     channels: usize,
     /// Each channel's reference energy, then each one's processed energy, then each one's product (two rows).
-    rows: Vec<f32>,
-    /// What makes cells count by their energy: for the reference, the processed signal, and the products.
-    scales: Vec<f32>,
+    rows: Lined<f32>,
     pub sums: Vec<f64>,
 }
 
 impl DuelCells {
     pub fn new(channels: usize, stride: usize) -> Self {
-        let (rows, scales) = (vec![0.0; 4 * channels * stride], vec![0.0; 3 * stride]);
-        Self { channels, rows, scales, sums: vec![0.0; Duels::len(channels)] }
+        Self { channels, rows: lined(4 * channels * stride), sums: vec![0.0; Duels::len(channels)] }
     }
 
     pub fn analyse(&mut self, grid: &Grid, spectra: &Spectra) -> Duels<'_> {
         let (channels, stride) = (self.channels, grid.stride);
-        self.rows.fill(0.0);
-        self.scales.fill(0.0);
-        let (energies, products) = self.rows.split_at_mut(2 * channels * stride);
-        for (index, row) in energies.chunks_mut(stride).enumerate() {
-            let side = if index < channels { Spectra::reference } else { Spectra::processed };
-            add_energy(row, side(spectra, index % channels), 1.0);
-            kernel::add_scaled(&mut self.scales[index / channels * stride..], row, 1.0);
-        }
-        for (channel, rows) in products.chunks_mut(2 * stride).enumerate() {
-            add_product(rows, spectra.processed(channel), spectra.reference(channel), 1.0);
-        }
-        let (before, rest) = self.scales.split_at_mut(stride);
-        let (after, both) = rest.split_at_mut(stride);
-        to_scales(before, after, both);
-        for (index, row) in self.rows.chunks_mut(stride).enumerate() {
-            multiply(row, &self.scales[(index / channels).min(2) * stride..]);
-        }
+        wide!(fill_rows(&mut self.rows, spectra, channels));
         for (band, sums) in self.sums.chunks_mut(5 * channels * channels).enumerate() {
             let cells = grid.padded(band);
             let rows = |first: usize, count| Rows {
@@ -91,19 +72,28 @@ impl DuelCells {
     }
 }
 
-vectorised! {
-    fn to_scales(before: &mut [f32], after: &mut [f32], both: &mut [f32]) {
-        for ((before, after), both) in before.iter_mut().zip(after).zip(both) {
-            (*before, *after) = (1.0 / (*before + 1e-16).sqrt(), 1.0 / (*after + 1e-16).sqrt());
-            *both = (*before * *after).sqrt();
+/// Each row is scaled so that products count cells by their energy.
+#[inline(always)]
+fn fill_rows<S: Simd>(simd: S, rows: &mut [f32], spectra: &Spectra, channels: usize) {
+    let (stride, floor) = (rows.len() / (4 * channels), S::f32s::splat(simd, 1e-16));
+    let (reference, processed) = spectra.signals();
+    for cell in (0..stride).step_by(S::f32s::LEN) {
+        let (mut before, mut after) = (floor, floor);
+        for at in (cell..reference.len()).step_by(2 * stride) {
+            before += Split::<S::f32s>::load_rows(simd, reference, at, stride).energy();
+            after += Split::<S::f32s>::load_rows(simd, processed, at, stride).energy();
         }
-    }
-}
-
-vectorised! {
-    fn multiply(row: &mut [f32], scales: &[f32]) {
-        for (value, scale) in row.iter_mut().zip(scales) {
-            *value *= scale;
+        let (before, after) = (before.sqrt().recip(), after.sqrt().recip());
+        let both = (before * after).sqrt();
+        for channel in 0..channels {
+            let at = 2 * channel * stride + cell;
+            let (x, y) = (
+                Split::<S::f32s>::load_rows(simd, reference, at, stride),
+                Split::<S::f32s>::load_rows(simd, processed, at, stride),
+            );
+            store(x.energy() * before, rows, channel * stride + cell);
+            store(y.energy() * after, rows, (channels + channel) * stride + cell);
+            y.times_conjugate(x).scaled(both).store_rows(rows, 2 * channels * stride + at, stride);
         }
     }
 }

@@ -8,6 +8,7 @@ use super::motion::GainFollower;
 use super::pencil::{Complex, Quadratic};
 use super::sums::{Evidence, duelling};
 use crate::measures::bands::{Spectra, weights};
+use crate::signal::kernel::wide::{Lined, lined};
 use crate::signal::linear::Cholesky;
 use crate::vocabulary::{BANDS, ChannelNames};
 use std::array::from_fn;
@@ -58,8 +59,7 @@ impl Standing {
 pub struct Gatherer {
     pub plan: BinPlan,
     /// The bins' sums since they were last moved to the evidence.
-    bins: Vec<f32>,
-    scratch: Vec<f32>,
+    bins: Lined<f32>,
     solver: Cholesky,
     pairs: Vec<Standing>,
     duels: DuelCells,
@@ -72,13 +72,12 @@ pub struct Gatherer {
 
 impl Gatherer {
     pub fn bytes(names: &ChannelNames, plan: &BinPlan) -> usize {
-        4 * (plan.len() + (11 + 4 * duelling(names)) * plan.grid.stride) + 16 * Duels::len(duelling(names))
+        4 * (plan.len() + 4 * duelling(names) * plan.grid.stride) + 16 * Duels::len(duelling(names))
     }
 
     pub fn new(names: &ChannelNames, plan: BinPlan) -> Self {
         Self {
-            bins: vec![0.0; plan.len()],
-            scratch: vec![0.0; 8 * plan.grid.stride],
+            bins: lined(plan.len()),
             solver: Cholesky::new(8),
             pairs: vec![Standing::new(); plan.pairs.len()],
             duels: DuelCells::new(duelling(names), plan.grid.stride),
@@ -110,13 +109,12 @@ impl Gatherer {
         (self.last, self.taken) = (spectra.range.start, self.taken.wrapping_add(1));
         self.plan.add_channels(&mut self.bins, spectra, weight as f32);
         for (pair, standing) in self.pairs.iter_mut().enumerate() {
-            let bands = self.plan.add_pair(&mut self.bins, pair, spectra, weight as f32, &mut self.scratch);
+            let bands = self.plan.add_pair(&mut self.bins, pair, spectra, weight as f32);
             if settled {
                 let mut halves = [Quadratic::default(); 2];
                 let seen = from_fn(|band| {
-                    let ([left, right], miss) = standing.matrices[band];
-                    let (share, nothing) = (standing.weights[band], [Complex::ZERO; 2]);
-                    let pencil = Directions::of(&bands[band].0).pencil(&[nothing, right], &[left, nothing]);
+                    let ((matrix, miss), share) = (&standing.matrices[band], standing.weights[band]);
+                    let pencil = Directions::of(&bands[band].0).balance(matrix);
                     let size = pencil.size.at(Complex::ONE) + 1e-100;
                     halves[band % 2].add(&pencil.error, share / size / (1.0 + miss / NOISY));
                     [share, bands[band].1, pencil.miss(Complex::ONE)]
@@ -149,7 +147,7 @@ impl Gatherer {
 
     /// Adds the bins' sums to the evidence.
     pub fn add_bins_to(&self, evidence: &mut Evidence) {
-        evidence.bins.iter_mut().zip(&self.bins).for_each(|(sum, &value)| *sum += f64::from(value));
+        self.plan.book(&self.bins, &mut evidence.bins);
     }
 
     pub fn clear_bins(&mut self) {

@@ -1,5 +1,6 @@
 //! What causes are fitted to. It adds up, so that the last seconds and a whole file are judged alike.
 
+mod bin_rows;
 pub mod bins;
 pub mod broadband;
 pub mod decay;

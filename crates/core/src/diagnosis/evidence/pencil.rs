@@ -78,10 +78,16 @@ impl Pencil {
     }
 }
 
-/// The cost of a miss: its logarithm in single precision, by a series that vectorises.
+/// The cost of a miss.
 #[inline(always)]
 pub fn log_miss(miss: f64) -> f64 {
-    let bits = ((miss + EXACT) as f32).to_bits() as i32;
+    quick_log(miss + EXACT)
+}
+
+/// The logarithm of a positive single, by a series that vectorises.
+#[inline(always)]
+pub fn quick_log(value: f64) -> f64 {
+    let bits = (value as f32).to_bits() as i32;
     let octaves = (bits - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
     let rest = f32::from_bits((bits - (octaves << 23)) as u32);
     let ratio = (rest - 1.0) / (rest + 1.0);

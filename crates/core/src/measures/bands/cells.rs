@@ -1,13 +1,13 @@
 //! One short-time spectrum of both signals, reduced to a covariance per third octave.
-//!
-//! Each cell of the reference is first *matched*: it takes the gain and phase that all channels of
-//! the processed cell share, so that linked EQ and dynamics leave nothing behind.
+//! The reference is first matched to the processed signal.
 
 use super::grid::{Grid, Spectra};
+use super::matching::{Shared, compare, match_cells, matched_pair};
 use super::stretch::{self, Stretcher};
 use crate::signal::fft::{Fft, hann};
 use crate::signal::frame::Frame;
-use crate::signal::kernel::{self, LANES, Rows, vectorised};
+use crate::signal::kernel::wide::{Lined, lined, wide};
+use crate::signal::kernel::{self, Rows};
 use std::ops::Range;
 
 /// One band's sums over cells. Complex matrices are stored as their real part, then the imaginary.
@@ -70,13 +70,12 @@ impl<'a> Covariance<'a> {
 pub struct Cells {
     channels: usize,
     fft: Fft,
-    window: Vec<f32>,
+    window: Lined<f32>,
     stretcher: Stretcher,
     pub grid: Grid,
     /// For each signal and channel, a row of real parts and a row of imaginary parts.
-    rows: Vec<f32>,
-    /// Per cell: both signals' power, and their product's real and imaginary part.
-    shared: [Vec<f32>; 4],
+    rows: Lined<f32>,
+    shared: Shared,
     products: Vec<f64>,
 }
 
@@ -89,15 +88,10 @@ impl Cells {
             window: hann(grid.size),
             stretcher: Stretcher::new(grid.size),
             grid,
-            rows: vec![0.0; 4 * channels * stride],
-            shared: std::array::from_fn(|_| vec![0.0; stride]),
+            rows: lined(4 * channels * stride),
+            shared: std::array::from_fn(|_| lined(stride)),
             products: vec![0.0; 4 * channels * channels],
         }
-    }
-
-    fn compare(&mut self) {
-        let (reference, processed) = self.rows.split_at(self.rows.len() / 2);
-        compare_cells(reference, processed, &mut self.shared);
     }
 
     /// Fills `out` with the [`Covariance`] of each band over `range`, and shows the spectra to `each`.
@@ -105,9 +99,14 @@ impl Cells {
         let (channels, stride) = (self.channels, self.grid.stride);
         for (index, rows) in self.rows.chunks_mut(2 * stride).enumerate() {
             let view = if index < channels { frame.reference } else { frame.processed };
-            self.fft.forward_split(view.channel(index % channels, range.clone()), &self.window, &self.grid.bands, rows);
+            self.fft.forward_split(
+                view.channel(index % channels, range.clone()),
+                Some(&self.window),
+                &self.grid.bands,
+                rows,
+            );
         }
-        self.compare();
+        wide!(compare(&self.rows, &mut self.shared));
         let mut stretch = 0.0;
         for _ in 0..5 {
             let more = stretch::estimate(&self.grid, &self.shared[0], &self.shared[1]);
@@ -115,29 +114,26 @@ impl Cells {
             stretch += more;
             for (channel, rows) in self.rows.chunks_mut(2 * stride).take(channels).enumerate() {
                 let samples = self.stretcher.read(frame, channel, &range, stretch);
-                self.fft.forward_split(samples, &self.window, &self.grid.bands, rows);
+                self.fft.forward_split(samples, Some(&self.window), &self.grid.bands, rows);
             }
-            self.compare();
+            wide!(compare(&self.rows, &mut self.shared));
         }
         each(&Spectra { range, channels, rows: &self.rows });
+        let (width, square) = (Covariance::width(channels), channels * channels);
+        if channels == 2 {
+            return wide!(matched_pair(&self.rows, &self.shared, &self.grid, out));
+        }
         let (reference, processed) = self.rows.split_at_mut(2 * channels * stride);
-        let width = Covariance::width(channels);
-        match_cells(reference, &mut self.shared);
-
-        let square = channels * channels;
-        for ((bins, start), out) in self.grid.bands.iter().zip(out.chunks_mut(width)) {
-            let len = bins.len().next_multiple_of(LANES);
-            let [matched, processed] =
-                [&*reference, &*processed].map(|data| Rows { data: &data[*start..], stride, count: 2 * channels, len });
-            let (matrices, rest) = out.split_at_mut(4 * square);
-            rest[channels + 2] = kernel::sum(&self.shared[0][*start..][..len]);
-            if channels == 2 {
-                let [left, right, re, im, sums @ ..] = kernel::pair_products(matched, processed);
-                matrices[..8].copy_from_slice(&[left, re, re, right, 0.0, im, -im, 0.0]);
-                matrices[8..].copy_from_slice(&sums[4..]);
-                rest[..4].copy_from_slice(&sums[..4]);
-                continue;
-            }
+        wide!(match_cells(reference, &self.shared));
+        for (band, out) in out.chunks_mut(width).enumerate() {
+            let (cells, (matrices, rest)) = (self.grid.padded(band), out.split_at_mut(4 * square));
+            rest[channels + 2] = kernel::sum(&self.shared[0][cells.clone()]);
+            let [matched, processed] = [&*reference, &*processed].map(|data| Rows {
+                data: &data[cells.start..],
+                stride,
+                count: 2 * channels,
+                len: cells.len(),
+            });
             for (other, out) in [None, Some(processed)].into_iter().zip(matrices.chunks_mut(2 * square)) {
                 kernel::dots(matched, other, &mut self.products);
                 to_complex(&self.products, channels, out);
@@ -170,49 +166,6 @@ fn to_complex(products: &[f64], channels: usize, out: &mut [f64]) {
         let pairs = of_real.as_chunks::<2>().0.iter().zip(of_imaginary.as_chunks::<2>().0);
         for ((real, imaginary), ([rr, ri], [ir, ii])) in real.iter_mut().zip(imaginary).zip(pairs) {
             (*real, *imaginary) = (rr + ii, ir - ri);
-        }
-    }
-}
-
-vectorised! {
-    fn compare_cells(reference: &[f32], processed: &[f32], shared: &mut [Vec<f32>; 4]) {
-        let len = shared[0].len();
-        let [before, after, real, imaginary] = shared.each_mut().map(|row| {
-            row.fill(0.0);
-            &mut row[..len]
-        });
-        for (x, y) in reference.chunks_exact(2 * len).zip(processed.chunks_exact(2 * len)) {
-            let (x_re, x_im, y_re, y_im) = (&x[..len], &x[len..][..len], &y[..len], &y[len..][..len]);
-            for i in 0..len {
-                before[i] += x_re[i] * x_re[i] + x_im[i] * x_im[i];
-                after[i] += y_re[i] * y_re[i] + y_im[i] * y_im[i];
-            }
-            for i in 0..len {
-                real[i] += y_re[i] * x_re[i] + y_im[i] * x_im[i];
-                imaginary[i] += y_im[i] * x_re[i] - y_re[i] * x_im[i];
-            }
-        }
-    }
-}
-
-vectorised! {
-    fn match_cells(reference: &mut [f32], shared: &mut [Vec<f32>; 4]) {
-        let len = shared[0].len();
-        let [before, after, real, imaginary] = shared.each_mut().map(|row| &mut row[..len]);
-        for i in 0..len {
-            let (from, to) = ((before[i] + 1e-30).sqrt(), (after[i] + 1e-30).sqrt());
-            // The nudge gives cells whose channels cancel exactly a phase of zero.
-            let scale = 1.0 / (from * to);
-            let (re, im) = (real[i] * scale + 1e-12, imaginary[i] * scale);
-            let (unit, gain) = (1.0 / (re * re + im * im + 1e-36).sqrt(), to / from);
-            (real[i], imaginary[i]) = (re * unit * gain, im * unit * gain);
-        }
-        for x in reference.chunks_exact_mut(2 * len) {
-            let (x_re, x_im) = x.split_at_mut(len);
-            let x_im = &mut x_im[..len];
-            for i in 0..len {
-                (x_re[i], x_im[i]) = (x_re[i] * real[i] - x_im[i] * imaginary[i], x_re[i] * imaginary[i] + x_im[i] * real[i]);
-            }
         }
     }
 }

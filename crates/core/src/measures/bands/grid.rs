@@ -2,6 +2,7 @@
 
 use crate::signal::frame::Sizes;
 use crate::signal::kernel::LANES;
+use crate::signal::kernel::wide::WIDEST;
 use crate::vocabulary::{BANDS, band_edge_hz};
 use std::ops::Range;
 
@@ -25,13 +26,13 @@ impl Grid {
         let mut used = 0;
         let bands = std::array::from_fn(|band| {
             let (bins, start) = (edge(band)..edge(band + 1), used);
-            used += bins.len().next_multiple_of(LANES);
+            used += bins.len().next_multiple_of(WIDEST);
             (bins, start)
         });
-        Self { size, rate: sizes.rate, bands, stride: ((used + LANES).div_ceil(16) | 1) * 16 }
+        Self { size, rate: sizes.rate, bands, stride: ((used / WIDEST + 1) | 1) * WIDEST }
     }
 
-    /// A band's cells, with their padding.
+    /// A band's cells, with their padding up to whole vectors of doubles.
     pub fn padded(&self, band: usize) -> Range<usize> {
         let (bins, start) = &self.bands[band];
         *start..start + bins.len().next_multiple_of(LANES)
@@ -58,6 +59,11 @@ pub struct Spectra<'a> {
 }
 
 impl<'a> Spectra<'a> {
+    /// All channels of the reference, and of the processed signal.
+    pub fn signals(&self) -> (&'a [f32], &'a [f32]) {
+        self.rows.split_at(self.rows.len() / 2)
+    }
+
     pub fn reference(&self, channel: usize) -> &'a [f32] {
         let len = self.rows.len() / (2 * self.channels);
         &self.rows[channel * len..][..len]

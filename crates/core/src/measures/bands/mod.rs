@@ -2,6 +2,7 @@
 
 mod cells;
 mod grid;
+mod matching;
 mod pair;
 mod stretch;
 

@@ -1,138 +1,192 @@
 //! The normalised correlation of left and right in every subband, and its peak.
 //!
 //! Lags run from the right channel leading to the left one leading. Each channel moves by half the
-//! lag, so that mirrored signals read alike.
+//! lag, so that mirrored signals read alike. A channel is a vector for each sample, with a subband in each lane.
 
-use super::lanes::{LANES, Lanes, RUN, Sums, add, energies};
-use crate::signal::kernel::{one_turn_at_a_time, vectorised};
-use std::array::from_fn;
+use crate::signal::kernel::wide::*;
 use std::f64::consts::TAU;
 use std::ops::Range;
 
 /// The largest time difference, in subband samples: 0.68 ms.
 pub const MAX_LAG: usize = 30;
-/// How many lags are summed in one pass, and room for all of them in whole passes.
-const GROUP: usize = 8;
-const LAGS: usize = (2 * MAX_LAG + 1).next_multiple_of(GROUP);
+/// Room for all lags in whole passes.
+const LAGS: usize = (2 * MAX_LAG + 1).next_multiple_of(WIDEST);
 /// How far the lags move a channel.
 pub const EDGE: usize = LAGS / 2 - MAX_LAG / 2;
 /// The difference that sums in single precision cannot tell.
-const TIE: f64 = 1e-6;
+const TIE: f32 = 1e-6;
+/// How many terms are summed before they join the total, which keeps the rounding small and the samples in the cache.
+pub const RUN: usize = 48;
 
-#[derive(Clone, Copy)]
-pub struct Peak {
+/// Of each lane.
+#[derive(Default)]
+pub struct Peaks {
     /// Among equal peaks, the one nearest zero.
-    pub lag: f64,
-    pub height: f64,
+    pub lag: [f32; WIDEST],
+    pub height: [f32; WIDEST],
     /// The correlation at no lag.
-    pub undelayed: f64,
+    pub undelayed: [f32; WIDEST],
+    /// Of left and right.
+    pub energies: [[f32; WIDEST]; 2],
 }
 
-/// The samples that a sum is taken over, each with its weight.
-pub struct Picks(Vec<(usize, f32)>);
+/// The samples that a sum is taken over.
+pub struct Picks {
+    range: Range<usize>,
+    /// Runs of samples, each with its weight; and whether that is the same for all of a run.
+    runs: Vec<(Vec<(u32, f32)>, bool)>,
+}
 
 impl Picks {
+    fn of(range: Range<usize>, weight: impl Fn(usize) -> f32) -> Self {
+        let picks: Vec<_> =
+            range.clone().map(|at| (at as u32, weight(at))).filter(|(_, weight)| *weight > 1e-9).collect();
+        let runs = picks.chunks(RUN).map(|run| (run.to_vec(), run.iter().all(|pick| pick.1 == run[0].1)));
+        Self { range, runs: runs.collect() }
+    }
+
     pub fn all(range: Range<usize>) -> Self {
-        Self(range.map(|at| (at, 1.0)).collect())
+        Self::of(range, |_| 1.0)
     }
 
     /// A product of subbands lies under a third of the rate, so every third sample gives its sum. Only
     /// the ends need all, and a Blackman ramp leads there. The error is about a millionth.
     pub fn thinned(range: Range<usize>) -> Self {
         const RAMP: f64 = 48.0;
-        let weight = |at: usize| {
+        Self::of(range.clone(), |at| {
             let angle = TAU * (((at - range.start).min(range.end - 1 - at) + 1) as f64 / RAMP).min(1.0);
             let thinned = (angle - (0.5 * angle.sin() - 0.04 * (2.0 * angle).sin()) / 0.42) / TAU;
             (1.0 + thinned * if at.is_multiple_of(3) { 2.0 } else { -1.0 }) as f32
-        };
-        Self(range.clone().map(|at| (at, weight(at))).filter(|(_, weight)| *weight > 1e-9).collect())
-    }
-
-    fn range(&self) -> Range<usize> {
-        self.0[0].0..self.0[self.0.len() - 1].0 + 1
+        })
     }
 }
 
-vectorised! {
-    /// Adds a group of lags, the first of which has each channel `moved`. From one to the next, right
-    /// and left take turns to move a sample.
-    fn add_group(totals: &mut [Sums], left: &[Lanes], right: &[Lanes], picks: &[(usize, f32)], moved: usize) {
-        let [mut s0, mut s1, mut s2, mut s3, mut s4, mut s5, mut s6, mut s7] = [Lanes::default(); GROUP];
-        for &(at, weight) in picks {
-            one_turn_at_a_time();
-            let (left, right) = (&left[at + MAX_LAG / 2 - 3 - moved..], &right[at - MAX_LAG / 2 + moved..]);
-            let (Some(&[l3, l2, l1, l0]), Some(&[r0, r1, r2, r3, r4])) = (left.first_chunk(), right.first_chunk()) else { break };
-            let weight = Lanes([weight; LANES]);
-            let (l0, l1, l2, l3) = (weight * l0, weight * l1, weight * l2, weight * l3);
-            (s0, s1, s2, s3) = (s0 + l0 * r0, s1 + l0 * r1, s2 + l1 * r1, s3 + l1 * r2);
-            (s4, s5, s6, s7) = (s4 + l2 * r2, s5 + l2 * r3, s6 + l3 * r3, s7 + l3 * r4);
-        }
-        totals.iter_mut().zip(&[s0, s1, s2, s3, s4, s5, s6, s7]).for_each(|(totals, sums)| add(totals, sums));
+/// Adds as many lags as a vector has lanes, from `first` on. From one to the next, right and left take turns to move a sample.
+#[inline(always)]
+fn add_lags<S: Simd, const EVEN: bool>(
+    simd: S,
+    totals: &mut [S::f32s],
+    [left, right]: [&[f32]; 2],
+    run: &[(u32, f32)],
+    first: usize,
+) {
+    let (lanes, mut sums) = (S::f32s::LEN, [S::f32s::splat(simd, 0.0); WIDEST]);
+    for &(at, weight) in run {
+        let left = &left[(at as usize + MAX_LAG / 2 + 1 - (first + lanes) / 2) * lanes..][..lanes / 2 * lanes];
+        let right = &right[(at as usize - MAX_LAG / 2 + first / 2) * lanes..][..(lanes / 2 + 1) * lanes];
+        unrolled!(moved < S::f32s::LEN / 2 => {
+            let sample = load::<S, S::f32s>(simd, left, (lanes / 2 - 1 - moved) * lanes);
+            let sample = if EVEN { sample } else { sample * weight };
+            for step in 0..2 {
+                let sum = &mut sums[(2 * moved + step) % WIDEST];
+                *sum = sample.mul_add(load::<S, S::f32s>(simd, right, (moved + step) * lanes), *sum);
+            }
+        });
     }
+    let (weight, totals) = (if EVEN { run[0].1 } else { 1.0 }, &mut totals[first..first + lanes]);
+    unrolled!(lag < S::f32s::LEN => { totals[lag] = sums[lag].mul_add(weight, totals[lag]) });
 }
 
-vectorised! {
-    /// One over the root of the energy of `len` samples at each shift, and the energy at the middle one.
-    fn norms(samples: &[Lanes], len: usize) -> ([Sums; MAX_LAG + 1], Sums) {
-        // What all shifts share is summed once, and each adds its own ends: no subtraction loses digits.
-        let mut sums = [energies(&samples[MAX_LAG..len]); MAX_LAG + 1];
-        let (mut head, mut tail) = (Lanes::default(), Lanes::default());
-        for shift in 1..=MAX_LAG {
-            let (early, late) = (samples[MAX_LAG - shift], samples[len + shift - 1]);
-            (head, tail) = (head + early * early, tail + late * late);
-            add(&mut sums[MAX_LAG - shift], &{ head });
-            add(&mut sums[shift], &{ tail });
+#[inline(always)]
+fn energy<S: Simd>(simd: S, samples: &[f32]) -> S::f32s {
+    let (lanes, zero) = (S::f32s::LEN, S::f32s::splat(simd, 0.0));
+    let mut total = zero;
+    for run in samples.chunks(2 * RUN * lanes) {
+        let (mut sums, mut fours) = ([zero; 4], run.chunks_exact(4 * lanes));
+        for four in fours.by_ref() {
+            for (sum, sample) in sums.iter_mut().zip(four.chunks_exact(lanes)) {
+                let sample = S::f32s::from_slice(simd, sample);
+                *sum = sample.mul_add(sample, *sum);
+            }
         }
-        let middle = sums[MAX_LAG / 2];
-        sums.as_flattened_mut().iter_mut().for_each(|sum| *sum = 1.0 / sum.max(1e-100).sqrt());
-        (sums, middle)
+        for sample in fours.remainder().chunks_exact(lanes) {
+            sums[0] += S::f32s::from_slice(simd, sample) * S::f32s::from_slice(simd, sample);
+        }
+        total += (sums[0] + sums[1]) + (sums[2] + sums[3]);
     }
+    total
 }
 
-/// The peaks over `picks`, which need [`EDGE`] more samples on either side, and both channels' energies there.
-pub fn peaks([left, right]: &[Vec<Lanes>; 2], picks: &Picks) -> ([Peak; LANES], [Sums; 2]) {
-    let (mut sums, range) = ([[0.0; LANES]; LAGS], picks.range());
-    for run in picks.0.chunks(2 * RUN) {
-        for (sums, moved) in sums.chunks_mut(GROUP).zip((0..).step_by(GROUP / 2)) {
-            add_group(sums, left, right, run, moved);
+/// One over the root of the energy of `len` samples at each shift. It writes the energy at the middle one.
+#[inline(always)]
+fn norms<S: Simd>(simd: S, samples: &[f32], len: usize, middle: &mut [f32]) -> [S::f32s; MAX_LAG + 1] {
+    // What all shifts share is summed once, and each adds its own ends: no subtraction loses digits.
+    let (lanes, zero) = (S::f32s::LEN, S::f32s::splat(simd, 0.0));
+    let (shared, mut sums, mut head, mut tail) =
+        (energy(simd, &samples[MAX_LAG * lanes..len * lanes]), [zero; MAX_LAG + 1], zero, zero);
+    for shift in 1..MAX_LAG + 1 {
+        let [early, late]: [S::f32s; 2] =
+            [load(simd, samples, (MAX_LAG - shift) * lanes), load(simd, samples, (len + shift - 1) * lanes)];
+        (head, tail) = (early.mul_add(early, head), late.mul_add(late, tail));
+        sums[MAX_LAG - shift] += head;
+        sums[shift] += tail;
+    }
+    store(shared + sums[MAX_LAG / 2], middle, 0);
+    for sum in &mut sums {
+        *sum = (shared + *sum + 1e-30).sqrt().recip();
+    }
+    sums
+}
+
+/// The peaks over `picks`, which need [`EDGE`] more samples on either side.
+pub fn peaks([left, right]: &[Lined<f32>; 2], picks: &Picks) -> Peaks {
+    wide!(find_peaks([left, right], picks))
+}
+
+#[inline(always)]
+fn find_peaks<S: Simd>(simd: S, pair: [&[f32]; 2], Picks { range, runs }: &Picks) -> Peaks {
+    let (lanes, zero) = (S::f32s::LEN, S::f32s::splat(simd, 0.0));
+    let (mut sums, mut peaks, start) = ([zero; LAGS], Peaks::default(), (range.start - MAX_LAG / 2) * lanes);
+    for (run, even) in runs {
+        for first in (0..2 * MAX_LAG + 1).step_by(lanes) {
+            if *even {
+                add_lags::<S, true>(simd, &mut sums, pair, run, first)
+            } else {
+                add_lags::<S, false>(simd, &mut sums, pair, run, first)
+            }
         }
     }
-    let [(left, left_energies), (right, right_energies)] =
-        [left, right].map(|samples| norms(&samples[range.start - MAX_LAG / 2..], range.len()));
-    let at = |index: usize, lane: usize| {
-        sums[index][lane] * (left[MAX_LAG - index / 2][lane] * right[index.div_ceil(2)][lane])
-    };
-    let undelayed: Sums = from_fn(|lane| at(MAX_LAG, lane));
-    let (mut heights, mut lags) = (undelayed, [0.0; LANES]);
-    for index in (1..=MAX_LAG).flat_map(|lag| [MAX_LAG + lag, MAX_LAG - lag]) {
-        for lane in 0..LANES {
-            let higher = at(index, lane) > heights[lane] + TIE;
-            heights[lane] = if higher { at(index, lane) } else { heights[lane] };
-            lags[lane] = if higher { index as f64 - MAX_LAG as f64 } else { lags[lane] };
+    let left = norms(simd, &pair[0][start..], range.len(), &mut peaks.energies[0]);
+    let right = norms(simd, &pair[1][start..], range.len(), &mut peaks.energies[1]);
+    for (index, sum) in sums[..2 * MAX_LAG + 1].iter_mut().enumerate() {
+        *sum *= left[MAX_LAG - index / 2] * right[index.div_ceil(2)];
+    }
+    let (mut height, mut lag) = (sums[MAX_LAG], zero);
+    for away in 1..MAX_LAG + 1 {
+        for index in [MAX_LAG + away, MAX_LAG - away] {
+            let (higher, own) =
+                ((sums[index] - TIE).simd_gt(height), S::f32s::splat(simd, index as f32 - MAX_LAG as f32));
+            (height, lag) = (higher.select(sums[index], height), higher.select(own, lag));
         }
     }
-    (
-        from_fn(|lane| Peak { lag: lags[lane], height: heights[lane], undelayed: undelayed[lane] }),
-        [left_energies, right_energies],
-    )
+    store(lag, &mut peaks.lag, 0);
+    store(height, &mut peaks.height, 0);
+    store(sums[MAX_LAG], &mut peaks.undelayed, 0);
+    peaks
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::subbands::{BLOCK, MARGIN, Subbands};
+    use super::super::subbands::{BLOCK, LANES, MARGIN, SUBBANDS, Subbands};
     use super::*;
     use crate::signal::synth::noise;
 
     #[test]
     fn a_third_of_the_samples_give_the_correlation_of_all() {
-        let (source, other, mut subbands) = (noise(1, 2 * BLOCK + 7), noise(2, 2 * BLOCK), Subbands::new(BLOCK));
-        subbands.analyse(0, [&source[7..], &source[7..]]);
-        subbands.analyse(1, [&source[..2 * BLOCK], &other]);
-        let [all, thinned] =
-            [Picks::all, Picks::thinned].map(|picks| peaks(&subbands.pair, &picks(MARGIN..MARGIN + BLOCK)).0);
-        for (lane, (all, thinned)) in all.iter().zip(thinned).enumerate() {
-            assert!((all.height - thinned.height).abs() < 1e-5 && (all.undelayed - thinned.undelayed).abs() < 1e-5);
-            assert!(lane >= LANES / 2 || thinned.lag == 7.0 && thinned.height > 0.9999);
-        }
+        let (source, other) = (noise(1, 2 * BLOCK + 7), noise(2, 2 * BLOCK));
+        at_every_level(|| {
+            let mut subbands = Subbands::new(BLOCK);
+            subbands.take(0, [&source[7..], &source[7..]]);
+            subbands.take(1, [&source[..2 * BLOCK], &other]);
+            for lane in 0..LANES {
+                subbands.split(lane / lanes());
+                let [all, thinned] =
+                    [Picks::all, Picks::thinned].map(|picks| peaks(&subbands.pair, &picks(MARGIN..MARGIN + BLOCK)));
+                let at = lane % lanes();
+                assert!((all.height[at] - thinned.height[at]).abs() < 1e-5);
+                assert!((all.undelayed[at] - thinned.undelayed[at]).abs() < 1e-5);
+                assert!(lane >= SUBBANDS || thinned.lag[at] == 7.0 && thinned.height[at] > 0.9999);
+            }
+        });
     }
 }

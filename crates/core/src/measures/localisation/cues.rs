@@ -1,10 +1,8 @@
 //! The level and time differences of every subband of a block (equations 3 to 9).
 
-use super::correlation::{EDGE, MAX_LAG, Peak, Picks, peaks};
-use super::lanes::{LANES, Lanes, RUN, Sums, add};
-use super::subbands::{BLOCK, GAIN, MARGIN};
-use crate::signal::kernel::{one_turn_at_a_time, vectorised};
-use std::array::from_fn;
+use super::correlation::{EDGE, MAX_LAG, Picks, RUN, peaks};
+use super::subbands::{BLOCK, GAIN, LANES, MARGIN};
+use crate::signal::kernel::wide::*;
 
 /// Level differences stop here, so that a silent channel has one.
 const MAX_IID_DB: f64 = 40.0;
@@ -26,25 +24,24 @@ pub struct Cues {
 /// The state of every subband's transient detector.
 pub struct Detectors {
     /// The envelope just before the next block's reach.
-    level: Lanes,
-    threshold: Lanes,
-    envelope: Vec<Lanes>,
+    level: [f32; LANES],
+    threshold: [f32; LANES],
+    envelope: Lined<f32>,
     /// Left and right around each subband's own transient.
-    around: [Vec<Lanes>; 2],
+    around: [Lined<f32>; 2],
     /// Of those, and of a whole block.
     picks: [Picks; 2],
 }
 
 impl Detectors {
-    pub const BYTES: usize = size_of::<Lanes>() * (BLOCK + 9 * MAX_LAG);
+    pub const BYTES: usize = 4 * LANES * (BLOCK + 9 * MAX_LAG);
 
     pub fn new() -> Self {
-        let (zero, around) = (Lanes::default(), 2 * (EDGE + MAX_LAG) + 1);
         Self {
-            level: zero,
-            threshold: zero,
-            envelope: vec![zero; BLOCK + 2 * REACH],
-            around: from_fn(|_| vec![zero; around]),
+            level: [0.0; LANES],
+            threshold: [0.0; LANES],
+            envelope: lined(lanes() * (BLOCK + 2 * REACH)),
+            around: std::array::from_fn(|_| lined(lanes() * (2 * (EDGE + MAX_LAG) + 1))),
             picks: [Picks::all(EDGE..EDGE + 2 * MAX_LAG + 1), Picks::thinned(MARGIN..MARGIN + BLOCK)],
         }
     }
@@ -53,84 +50,94 @@ impl Detectors {
         (self.level, self.threshold) = Default::default();
     }
 
-    pub fn cues(&mut self, pair: &[Vec<Lanes>; 2]) -> [Cues; LANES] {
-        let transients = self.transients(pair);
-        for (lane, at) in transients.into_iter().enumerate() {
-            for (around, samples) in self.around.iter_mut().zip(pair) {
-                let samples = &samples[at.unwrap_or(MARGIN) - MAX_LAG - EDGE..];
-                around.iter_mut().zip(samples).for_each(|(out, sample)| out.0[lane] = sample.0[lane]);
+    /// Writes the cues of a part's lanes.
+    pub fn cues(&mut self, part: usize, pair: &[Lined<f32>; 2], out: &mut [Cues]) {
+        let (lanes, [left, right]) = (out.len(), pair);
+        let (level, threshold) = (&mut self.level[part * lanes..], &mut self.threshold[part * lanes..]);
+        wide!(follow(&mut self.envelope, [left, right], level, threshold));
+        let counts = wide!(before_falls(&self.envelope, threshold));
+        for (around, samples) in self.around.iter_mut().zip(pair) {
+            wide!(gather(around, samples, &counts));
+        }
+        let (around, whole) = (peaks(&self.around, &self.picks[0]), peaks(pair, &self.picks[1]));
+        for (lane, cues) in out.iter_mut().enumerate() {
+            let [left, right] = whole.energies.each_ref().map(|sums| f64::from(sums[lane]) / (GAIN * GAIN));
+            let iid_db = (10.0 * ((left + 1e-30) / (right + 1e-30)).log10()).clamp(-MAX_IID_DB, MAX_IID_DB);
+            *cues = Cues { power: (left + right) / (2 * BLOCK) as f64, iid_db, ..Cues::default() };
+            if iid_db.abs() < MAX_IID_DB && cues.power > 0.0 {
+                let (lag, sharp) =
+                    (f64::from(whole.lag[lane]), counts[lane] < BLOCK as f32 && around.undelayed[lane] > 0.3);
+                cues.itd = if sharp { around.lag[lane].into() } else { lag };
+                cues.steady_itd = (whole.height[lane] > 0.95 && lag.abs() < MAX_LAG as f64).then_some(lag);
             }
         }
-        let ((around, _), (whole, energies)) = (peaks(&self.around, &self.picks[0]), peaks(pair, &self.picks[1]));
-        let [left, right] = energies.map(|sums| sums.map(|sum| sum / (GAIN * GAIN)));
-        from_fn(|lane| {
-            let iid_db = (10.0 * ((left[lane] + 1e-30) / (right[lane] + 1e-30)).log10()).clamp(-MAX_IID_DB, MAX_IID_DB);
-            let cues = Cues { power: (left[lane] + right[lane]) / (2 * BLOCK) as f64, iid_db, ..Cues::default() };
-            if iid_db.abs() == MAX_IID_DB || cues.power == 0.0 {
-                return cues;
-            }
-            let Peak { lag, height, .. } = whole[lane];
-            let itd = if transients[lane].is_some() && around[lane].undelayed > 0.3 { around[lane].lag } else { lag };
-            Cues { itd, steady_itd: (height > 0.95 && lag.abs() < MAX_LAG as f64).then_some(lag), ..cues }
-        })
-    }
-
-    /// The position of each subband's first transient, in the envelope of the louder channel.
-    fn transients(&mut self, [left, right]: &[Vec<Lanes>; 2]) -> [Option<usize>; LANES] {
-        let (mut level, mut moments) = (self.level, [[0.0; LANES]; 2]);
-        for (part, counts) in
-            [(0..REACH, false), (REACH..REACH + BLOCK, true), (REACH + BLOCK..2 * REACH + BLOCK, false)]
-        {
-            let first = MARGIN - REACH + part.start;
-            let found = follow(&mut self.envelope[part], &left[first..], &right[first..], &mut level);
-            moments = if counts { found } else { moments };
-        }
-        let [sums, squares] = moments;
-        for lane in 0..LANES {
-            let deviation = (squares[lane] / BLOCK as f64 - (sums[lane] / BLOCK as f64).powi(2)).max(0.0).sqrt();
-            // The floors keep a long silence from decaying into denormals.
-            self.level.0[lane] = self.envelope[BLOCK - 1].0[lane].max(1e-10);
-            self.threshold.0[lane] = (0.66 * self.threshold.0[lane] + 0.34 * deviation as f32).max(1e-10);
-        }
-        before_falls(&self.envelope, self.threshold)
-            .0
-            .map(|count| ((count as usize) < BLOCK).then_some(MARGIN + count as usize))
     }
 }
 
-vectorised! {
-    /// Carries an envelope on from its `last` value. Returns its sum, and that of its square.
-    fn follow(envelope: &mut [Lanes], left: &[Lanes], right: &[Lanes], last: &mut Lanes) -> [Sums; 2] {
-        let (larger, mut level, mut moments) = (|a: f32, b: f32| if a > b { a } else { b }, *last, [[0.0; LANES]; 2]);
-        for ((envelope, left), right) in envelope.chunks_mut(RUN).zip(left.chunks(RUN)).zip(right.chunks(RUN)) {
-            let (mut sum, mut squares) = (Lanes::default(), Lanes::default());
-            for ((out, left), &right) in envelope.iter_mut().zip(left).zip(right) {
-                one_turn_at_a_time();
-                let louder = left.with(right, |left, right| larger(left.abs(), right.abs()));
-                level = louder.with(level, |louder, level| larger(louder, 0.9995 * level));
-                (*out, sum, squares) = (level, sum + level, squares + level * level);
-            }
-            add(&mut moments[0], &{ sum });
-            add(&mut moments[1], &{ squares });
+/// Takes the samples around each lane's transient, if it has one.
+#[inline(always)]
+fn gather<S: Simd>(_: S, around: &mut [f32], samples: &[f32], counts: &[f32]) {
+    let lanes = S::f32s::LEN;
+    for (lane, &count) in counts[..lanes].iter().enumerate().filter(|&(_, &count)| count < BLOCK as f32) {
+        let samples = &samples[(MARGIN + count as usize - MAX_LAG - EDGE) * lanes..];
+        for (out, sample) in around.chunks_exact_mut(lanes).zip(samples.chunks_exact(lanes)) {
+            out[lane] = sample[lane];
         }
-        *last = level;
-        moments
     }
 }
 
-vectorised! {
-    /// How many samples pass before the strength of an envelope's rise first falls by a tenth.
-    fn before_falls(envelope: &[Lanes], threshold: Lanes) -> Lanes {
-        let (mut before, mut waiting, mut counts) = (Lanes::default(), Lanes([1.0; LANES]), Lanes::default());
-        for &[back_3, back_2, back_1, _, on_1, on_2, on_3] in envelope.array_windows() {
-            one_turn_at_a_time();
-            let counted = |rise: Lanes| rise.with(threshold, |rise, threshold| if rise > threshold { rise } else { 0.0 });
-            let near = on_1 - back_1;
-            let middle = near + (on_2 - back_2);
-            let strength = counted(near) + counted(middle) + counted(middle + (on_3 - back_3));
-            waiting = waiting * strength.with(before, |strength, before| if strength < 0.9 * before { 0.0 } else { 1.0 });
-            (counts, before) = (counts + waiting, strength);
-        }
-        counts
+/// Carries the envelope of the louder channel on from its `last` value, and lets the threshold follow its deviation.
+#[inline(always)]
+fn follow<S: Simd>(simd: S, envelope: &mut [f32], pair: [&[f32]; 2], last: &mut [f32], threshold: &mut [f32]) {
+    const DECAY: f32 = 0.9995;
+    let (lanes, zero, none) = (S::f32s::LEN, S::f32s::splat(simd, 0.0), S::f64s::splat(simd, 0.0));
+    let [left, right] = pair.map(|samples| samples[(MARGIN - REACH) * lanes..].chunks_exact(2 * lanes));
+    let mut level: S::f32s = load(simd, last, 0);
+    // Two samples at a time, so that each waits less for the one before.
+    for ((out, left), right) in envelope.chunks_exact_mut(2 * lanes).zip(left).zip(right) {
+        let first = load::<S, S::f32s>(simd, left, 0).abs().max(load::<S, S::f32s>(simd, right, 0).abs());
+        let second = load::<S, S::f32s>(simd, left, lanes).abs().max(load::<S, S::f32s>(simd, right, lanes).abs());
+        store(first.max(level * DECAY), out, 0);
+        level = second.max(first * DECAY).max(level * (DECAY * DECAY));
+        store(level, out, lanes);
     }
+    let (mut sums, mut squares) = ([none; 2], [none; 2]);
+    for run in envelope[REACH * lanes..][..BLOCK * lanes].chunks_exact(RUN * lanes) {
+        let (mut sum, mut square) = ([zero; 2], [zero; 2]);
+        for two in run.chunks_exact(2 * lanes) {
+            for turn in 0..2 {
+                let level: S::f32s = load(simd, two, turn * lanes);
+                (sum[turn], square[turn]) = (sum[turn] + level, level.mul_add(level, square[turn]));
+            }
+        }
+        let (sum, square) = ((sum[0] + sum[1]).widen(), (square[0] + square[1]).widen());
+        (sums, squares) = ([sums[0] + sum.0, sums[1] + sum.1], [squares[0] + square.0, squares[1] + square.1]);
+    }
+    for lane in 0..lanes {
+        let [mean, square] = [sums, squares].map(|halves| halves[2 * lane / lanes][lane % (lanes / 2)] / BLOCK as f64);
+        // The floors keep a long silence from decaying into denormals.
+        last[lane] = envelope[(BLOCK - 1) * lanes + lane].max(1e-10);
+        threshold[lane] = (0.66 * threshold[lane] + 0.34 * (square - mean * mean).max(0.0).sqrt() as f32).max(1e-10);
+    }
+}
+
+/// How many samples pass before the strength of an envelope's rise first falls by a tenth.
+#[inline(always)]
+fn before_falls<S: Simd>(simd: S, envelope: &[f32], threshold: &[f32]) -> [f32; WIDEST] {
+    let (lanes, zero, threshold) = (S::f32s::LEN, S::f32s::splat(simd, 0.0), load::<S, S::f32s>(simd, threshold, 0));
+    let (mut before, mut counts, mut count) = (zero, S::f32s::splat(simd, BLOCK as f32), zero);
+    for start in (0..BLOCK).map(|index| index * lanes) {
+        let (near, mut rise, mut strength) = (&envelope[start..start + (2 * REACH + 1) * lanes], zero, zero);
+        for away in 1..REACH + 1 {
+            let step = load::<S, S::f32s>(simd, near, (REACH + away) * lanes)
+                - load::<S, S::f32s>(simd, near, (REACH - away) * lanes);
+            rise = if away == 1 { step } else { rise + step };
+            strength = rise.simd_gt(threshold).select(if away == 1 { rise } else { strength + rise }, strength);
+        }
+        counts = strength.simd_lt(before * 0.9).select(counts.min(count), counts);
+        (before, count) = (strength, count + 1.0);
+    }
+    let mut out = [0.0; WIDEST];
+    store(counts, &mut out, 0);
+    out
 }

@@ -7,6 +7,7 @@
 use super::cues::Cues;
 use super::leap::{Leap, Sums, leap};
 use super::subbands::{RATE, SUBBANDS};
+use crate::signal::kernel::vectorised;
 use std::fmt;
 use std::ops::Range;
 
@@ -15,7 +16,7 @@ pub const MAX_JUMPS: usize = 32;
 /// In blocks of 26 ms: the lengths of a jump, and of the stretch on either side.
 const LENGTHS: Range<usize> = 4..78;
 const FLANK: usize = 14;
-const HISTORY: usize = LENGTHS.end + 2 * FLANK;
+const HISTORY: usize = (LENGTHS.end + 2 * FLANK).next_power_of_two();
 /// The smallest leaps. Either is about that of a source moved by 10°.
 const LEAST_IID_DB: f64 = 2.0;
 const LEAST_ITD_US: f64 = 90.0;
@@ -124,16 +125,10 @@ impl Jumps {
         if self.candidate.is_some_and(|candidate| end > candidate.end + FLANK) {
             self.settle();
         }
-        for length in LENGTHS.take_while(|length| self.free + length <= end) {
+        let mut length = LENGTHS.start - 1;
+        while let Some((found, [level, time])) = next_leap(self, end, length + 1) {
+            length = found;
             let stretch = end - length..end;
-            let [level, time] = self.leaps::<false>(&stretch, 0);
-            if !(level.counts(LEAST_IID_DB) || time.counts(LEAST_ITD_US)) {
-                continue;
-            }
-            let [level, time] = self.leaps::<true>(&stretch, 0);
-            if !(level.counts(LEAST_IID_DB) || time.counts(LEAST_ITD_US)) {
-                continue;
-            }
             let squares = level.presence * (level.size / LEAST_IID_DB).powi(2);
             let evidence = length as f64 * (squares + time.presence * (time.size / LEAST_ITD_US).powi(2));
             if self.candidate.is_none_or(|best| evidence > best.evidence) {
@@ -171,5 +166,21 @@ impl Jumps {
             self.found.remove(smallest);
         }
         self.found.push(jump);
+    }
+}
+
+vectorised! {
+    /// The shortest stretch of at least this length that ends here and whose leap counts.
+    fn next_leap(jumps: &Jumps, end: usize, least: usize) -> Option<(usize, [Leap; 2])> {
+        let counts = |[level, time]: &[Leap; 2]| level.counts(LEAST_IID_DB) || time.counts(LEAST_ITD_US);
+        for length in least..LENGTHS.end.min((end + 1).saturating_sub(jumps.free)) {
+            if counts(&jumps.leaps::<false>(&(end - length..end), 0)) {
+                let leaps = jumps.leaps::<true>(&(end - length..end), 0);
+                if counts(&leaps) {
+                    return Some((length, leaps));
+                }
+            }
+        }
+        None
     }
 }

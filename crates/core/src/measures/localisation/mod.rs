@@ -4,7 +4,6 @@
 mod correlation;
 mod cues;
 mod jumps;
-mod lanes;
 mod leap;
 mod measure;
 mod stream;

@@ -2,7 +2,8 @@
 
 use super::cues::{Cues, Detectors};
 use super::jumps::{Jump, Jumps};
-use super::subbands::{BLOCK, RATE, SUBBANDS, Subbands};
+use super::subbands::{BLOCK, LANES, RATE, SUBBANDS, Subbands};
+use crate::signal::kernel::wide::lanes;
 use crate::signal::overlap::Overlap;
 use crate::signal::ring;
 use crate::vocabulary::GATE_POWER;
@@ -171,8 +172,12 @@ impl Blocks {
         if input.channels() < 2 {
             return;
         }
-        (0..2).for_each(|channel| self.subbands.analyse(channel, input.windows(channel)));
-        let cues = self.detectors.cues(&self.subbands.pair);
+        (0..2).for_each(|channel| self.subbands.take(channel, input.windows(channel)));
+        let mut cues = [Cues::default(); LANES];
+        for (part, cues) in cues.chunks_mut(lanes()).enumerate() {
+            self.subbands.split(part);
+            self.detectors.cues(part, &self.subbands.pair, cues);
+        }
         let cues = [&cues[..SUBBANDS], &cues[SUBBANDS..]];
         let powers = cues.map(|bands| bands.iter().map(|cues| cues.power).sum::<f64>());
         let sounding = powers.iter().all(|&power| power >= GATE_POWER);

@@ -24,9 +24,10 @@ const LEFT_BY_CERTAIN: [f64; 2] = [0.03, 0.003];
 /// The bands see the delays up to this as steady.
 const SHORT_S: f64 = 0.003;
 
-/// Up to this many channels, linked processing is searched all the same, with rests of this length.
+/// Up to this many channels, linked processing is searched all the same, now and then.
 const MOST_TRIED: usize = 8;
-const REST_S: f64 = 8.0;
+/// The first rest between two searches, and the longest. It doubles while they find nothing.
+const REST_S: [f64; 2] = [4.0, 16.0];
 
 /// From 0 where a value is at `none` to 1 at `full`, on a logarithmic scale.
 pub fn trust(value: f64, [none, full]: [f64; 2]) -> f64 {
@@ -41,7 +42,14 @@ struct Searched {
     fit: Fit,
     /// Of the residual in the channel's energy.
     share: f64,
+    /// The least share since.
+    least: f64,
     trust: f64,
+    rest_s: f64,
+}
+
+fn longer(rest_s: f64) -> f64 {
+    (2.0 * rest_s).clamp(REST_S[0], REST_S[1])
 }
 
 pub struct DelayChoice {
@@ -51,6 +59,7 @@ pub struct DelayChoice {
     searched: Vec<Option<Searched>>,
     /// Where the next search of linked processing is due.
     resting_until: i64,
+    rest_s: f64,
 }
 
 impl DelayChoice {
@@ -69,13 +78,14 @@ impl DelayChoice {
             fractions: Fractions::new(sizes),
             searched,
             resting_until: 0,
+            rest_s: REST_S[0],
         }
     }
 
     pub fn clear(&mut self) {
         self.search.correlations.clear();
         self.searched.fill(None);
-        self.resting_until = 0;
+        (self.resting_until, self.rest_s) = (0, REST_S[0]);
     }
 
     /// Starts on a frame.
@@ -107,8 +117,11 @@ impl DelayChoice {
             return 0.0;
         }
         let trust = self.earn(products, (focus, worst), unlinked, linked, rows);
-        if trust == 0.0 && !linked {
-            self.resting_until = frame.range.end + (REST_S * frame.sizes.rate) as i64;
+        if trust > 0.0 {
+            self.rest_s = REST_S[0];
+        } else if !linked {
+            self.rest_s = if frame.range.end < self.resting_until { self.rest_s } else { longer(self.rest_s) };
+            self.resting_until = frame.range.end + (self.rest_s * frame.sizes.rate) as i64;
         }
         trust
     }
@@ -139,7 +152,9 @@ impl DelayChoice {
                     }
                     None => (undelayed, 0.0),
                 };
-                self.searched[row] = Some(Searched { end: frame.range.end, fit, share: fit.residual / energy, trust });
+                let (share, last) = (fit.residual / energy, self.searched[row].filter(|last| last.trust == 0.0));
+                let rest_s = longer(last.map_or(0.0, |last| last.rest_s));
+                self.searched[row] = Some(Searched { end: frame.range.end, fit, share, least: share, trust, rest_s });
                 (fit, trust)
             });
             if trust > 0.0 {
@@ -164,12 +179,14 @@ impl DelayChoice {
     /// one and the residual has not moved by a decibel. A row that had no delays rests for longer,
     /// since new ones would raise its residual.
     fn held(&mut self, products: &Products, row: usize, undelayed: &Fit) -> Option<(Fit, f64)> {
-        let (frame, last) = (products.frame, self.searched[row]?);
-        let moved = |fit: &Fit| (fit.residual / products.undelayed.processed[row]).max(EXACT) / last.share.max(EXACT);
+        let (frame, last) = (products.frame, self.searched[row].as_mut()?);
+        let share = |fit: &Fit| (fit.residual / products.undelayed.processed[row]).max(EXACT);
+        last.least = last.least.min(share(undelayed)).max(EXACT);
+        let moved = |fit: &Fit| share(fit) / last.share.max(EXACT);
         let since = (frame.range.end - last.end) as f64;
         if last.trust == 0.0 {
-            return (since < REST_S / 2.0 * frame.sizes.rate && (0.5..1.5).contains(&moved(undelayed)))
-                .then_some((*undelayed, 0.0));
+            let calm = (0.5..1.5).contains(&moved(undelayed)) && share(undelayed) < 2.0 * last.least;
+            return (calm && since < last.rest_s * frame.sizes.rate).then_some((*undelayed, 0.0));
         }
         let fit = (4.0 * since < frame.len() as f64)
             .then(|| self.fractions.fit(&mut self.search.fitter, products, row, &last.fit))?;

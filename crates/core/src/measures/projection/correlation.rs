@@ -8,7 +8,7 @@ use super::sums::Moments;
 use crate::signal::fft::{Complex32, Fft, fast_size, zeros};
 use crate::signal::frame::Sizes;
 use crate::signal::frame::{BlockCache, Frame};
-use crate::signal::kernel::{add_cross, add_scaled, dot};
+use crate::signal::kernel::{add_scaled, dot, sum_crosses};
 
 /// Tables run over delays from `reach` down to `-reach`.
 pub struct Correlations {
@@ -158,10 +158,8 @@ impl Correlations {
         }
         let scale = (1.0 / (self.fft.size() as f64 * energy.sqrt())) as f32;
         for (channel, out) in table.chunks_mut(lags).enumerate().filter(|&(channel, _)| Some(channel) != own) {
-            self.sum.fill(Complex32::ZERO);
-            for (slot, _) in frame.blocks() {
-                add_cross(&mut self.sum, &self.context.get(slot)[channel * bins..], self.blocks[source].get(slot));
-            }
+            let pair = |(slot, _)| [&self.context.get(slot)[channel * bins..], self.blocks[source].get(slot)];
+            sum_crosses(&mut self.sum, frame.blocks().map(pair));
             let products = self.fft.inverse(&self.sum);
             for ((out, product), norm) in out.iter_mut().zip(products).zip(&self.norms[channel * lags..]) {
                 *out = (product * scale * norm).clamp(-1.0, 1.0);

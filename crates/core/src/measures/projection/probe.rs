@@ -9,6 +9,7 @@ use crate::signal::frame::Frame;
 use crate::signal::frame::Sizes;
 use crate::signal::kernel::{self, vectorised};
 use crate::signal::ring::span;
+use std::iter::once;
 use std::ops::Range;
 
 /// The squared share from which a row is searched. White noise reaches about 0.004; a path that
@@ -57,8 +58,7 @@ impl Probe {
         // What lies far under the mean is only the leakage of the stretch's edges.
         to_unit_magnitude(phases, 0.01 * kernel::dot(context, context) as f32);
         to_unit_magnitude(&mut self.residual, 0.01 * kernel::dot(processed, processed) as f32);
-        self.product.fill(Complex32::ZERO);
-        kernel::add_cross(&mut self.product, phases, &self.residual);
+        kernel::sum_crosses(&mut self.product, once([&*phases, &self.residual]));
         let start = kernel::peak_index(&self.fft.inverse(&self.product)[..frame.sizes.lags()]);
         let left = |start: usize| {
             let path = &context[start..][..processed.len()];
@@ -96,8 +96,7 @@ impl Probe {
         }
         to_power(&mut self.residual, (1.0 / (energy * self.fft.size() as f64).sqrt()) as f32);
         self.phases.chunks(self.fft.bins()).any(|phases| {
-            self.product.fill(Complex32::ZERO);
-            kernel::add_cross(&mut self.product, phases, &self.residual);
+            kernel::sum_crosses(&mut self.product, once([&*phases, &self.residual]));
             kernel::peak(&self.fft.inverse(&self.product)[..frame.sizes.lags()]).powi(2) > SUSPECT
         })
     }

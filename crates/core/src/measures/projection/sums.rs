@@ -2,7 +2,8 @@
 
 use crate::signal::frame::Sizes;
 use crate::signal::frame::{BlockCache, Frame};
-use crate::signal::kernel;
+use crate::signal::kernel::wide::*;
+use crate::signal::kernel::{self, Rows};
 use crate::signal::linear::{inner, quadratic, trace};
 use crate::signal::ring::span;
 use crate::vocabulary::GATE_POWER;
@@ -66,6 +67,9 @@ impl Sums {
         for (slot, range) in frame.blocks() {
             let block = self.blocks.ensure(slot, &range, |values| {
                 let (reference, processed) = (frame.reference.rows(range.clone()), frame.processed.rows(range.clone()));
+                if self.channels == 2 {
+                    return values.copy_from_slice(&wide!(pair_moments(reference, processed)));
+                }
                 for (c, energy) in values[2 * square..].iter_mut().enumerate() {
                     *energy = kernel::dot(processed.row(c), processed.row(c));
                 }
@@ -110,4 +114,24 @@ impl Sums {
             frame.blocks().map(|(slot, range)| (self.powers(self.block(slot), span(&range))[0], span(&range)));
         2 * sounding.filter(|&(power, _)| power >= GATE_POWER).map(|(_, len)| len).sum::<usize>() < frame.len()
     }
+}
+
+/// All [`Moments`] of two channels, in one pass.
+#[inline(always)]
+fn pair_moments<S: Simd>(simd: S, reference: Rows, processed: Rows) -> [f64; 10] {
+    const FACTORS: [(usize, usize); 9] = [(0, 0), (0, 1), (1, 1), (2, 0), (2, 1), (3, 0), (3, 1), (2, 2), (3, 3)];
+    let (lanes, mut sums) = (S::f32s::LEN, [S::f64s::splat(simd, 0.0); 16]);
+    let rows = [reference.row(0), reference.row(1), processed.row(0), processed.row(1)];
+    let [a, b, c, d] = rows.map(|row| row.chunks_exact(lanes));
+    for ((a, b), (c, d)) in a.zip(b).zip(c.zip(d)) {
+        let [a, b, c, d]: [S::f32s; 4] = [load(simd, a, 0), load(simd, b, 0), load(simd, c, 0), load(simd, d, 0)];
+        let halves = [a.widen(), b.widen(), c.widen(), d.widen()];
+        unrolled!(index < FACTORS.len() => {
+            let (first, second) = (halves[FACTORS[index].0], halves[FACTORS[index].1]);
+            sums[index] = first.0.mul_add(second.0, first.1.mul_add(second.1, sums[index]));
+        });
+    }
+    let (sums, rest) = (totals(sums), rows.map(|row| &row[row.len() / lanes * lanes..]));
+    [0, 1, 1, 2, 3, 4, 5, 6, 7, 8]
+        .map(|index| sums[index] + kernel::dot(rest[FACTORS[index].0], rest[FACTORS[index].1]))
 }

@@ -1,6 +1,6 @@
 //! The inner products of every row with every other, a tile of rows at a time.
 
-use super::vector::{LANES, multiply_add, one_turn_at_a_time, tail, vectorised, widen};
+use super::vector::{LANES, multiply_add, tail, vectorised, widen};
 use multiversion::target::target_cfg_f;
 
 /// How many rows of each side are multiplied in one pass.
@@ -131,55 +131,6 @@ fn plain_dots<const WIDE: bool, const FUSED: bool>(a: Rows, b: Option<Rows>, out
     }
 }
 
-#[inline(always)]
-fn plain_pair_products<const FUSED: bool>(a: Rows, b: Rows) -> [f64; TILE * TILE] {
-    let (a, b, chunks) = (a.tile::<TILE>(0), b.tile::<TILE>(0), a.len / LANES);
-    let (mut own_a, mut own_b, mut across) = ([[0.0; LANES]; 4], [[0.0; LANES]; 4], [[[0.0; LANES]; 2]; 4]);
-    for k in 0..chunks {
-        one_turn_at_a_time();
-        let (x0, x1) = ([widen(&a[0][k]), widen(&a[1][k])], [widen(&a[2][k]), widen(&a[3][k])]);
-        let (y0, y1) = ([widen(&b[0][k]), widen(&b[1][k])], [widen(&b[2][k]), widen(&b[3][k])]);
-        add_covariance::<FUSED>(&mut own_a, x0, x1);
-        add_covariance::<FUSED>(&mut own_b, y0, y1);
-        let [[re00, im00], [re01, im01], [re10, im10], [re11, im11]] = &mut across;
-        add_product::<FUSED>(re00, im00, x0, y0);
-        add_product::<FUSED>(re01, im01, x0, y1);
-        add_product::<FUSED>(re10, im10, x1, y0);
-        add_product::<FUSED>(re11, im11, x1, y1);
-    }
-    let [[re00, im00], [re01, im01], [re10, im10], [re11, im11]] = across;
-    let ([a0, a1, a2, a3], [b0, b1, b2, b3]) = (own_a, own_b);
-    fold_tile(&[a0, a1, a2, a3, b0, b1, b2, b3, re00, re01, re10, re11, im00, im01, im10, im11])
-}
-
-type Vector = [f64; LANES];
-
-/// Adds `a` times the conjugate of `b`.
-#[inline(always)]
-fn add_product<const FUSED: bool>(re: &mut Vector, im: &mut Vector, a: [Vector; 2], b: [Vector; 2]) {
-    multiply_add::<FUSED, _>(re, a[0], b[0]);
-    multiply_add::<FUSED, _>(re, a[1], b[1]);
-    multiply_add::<FUSED, _>(im, a[1], b[0]);
-    multiply_add::<FUSED, _>(im, std::array::from_fn(|lane| -a[0][lane]), b[1]);
-}
-
-#[inline(always)]
-fn add_covariance<const FUSED: bool>([first, second, re, im]: &mut [Vector; 4], a: [Vector; 2], b: [Vector; 2]) {
-    multiply_add::<FUSED, _>(first, a[0], a[0]);
-    multiply_add::<FUSED, _>(first, a[1], a[1]);
-    multiply_add::<FUSED, _>(second, b[0], b[0]);
-    multiply_add::<FUSED, _>(second, b[1], b[1]);
-    add_product::<FUSED>(re, im, a, b);
-}
-
-vectorised! {
-    /// All products of two pairs of complex rows (real, imaginary, real, imaginary) of whole vectors, in one pass:
-    /// each pair's two energies and complex product, then `a` times conjugate `b` as a real and an imaginary matrix.
-    pub fn pair_products(a: Rows, b: Rows) -> [f64; TILE * TILE] {
-        if target_cfg_f!(target_feature = "fma") { plain_pair_products::<true>(a, b) } else { plain_pair_products::<false>(a, b) }
-    }
-}
-
 vectorised! {
     /// The inner product of each row of `a` with each row of `b`, or of `a` itself, row by row.
     pub fn dots(a: Rows, b: Option<Rows>, out: &mut [f64]) {
@@ -195,23 +146,6 @@ vectorised! {
 mod tests {
     use super::*;
     use crate::signal::synth::noise;
-
-    #[test]
-    fn the_products_of_two_pairs_are_those_of_their_rows() {
-        let (first, second) = (noise(1, 4 * 40), noise(2, 4 * 40));
-        let [a, b] = [&first, &second].map(|data| Rows { data, stride: 40, count: 4, len: 24 });
-        let product = |a: Rows, i: usize, b: Rows, j: usize| {
-            let of = |k: usize, l: usize| tail(a.row(2 * i + k), b.row(2 * j + l));
-            [of(0, 0) + of(1, 1), of(1, 0) - of(0, 1)]
-        };
-        let own = [a, b]
-            .map(|x| [product(x, 0, x, 0)[0], product(x, 1, x, 1)[0], product(x, 0, x, 1)[0], product(x, 0, x, 1)[1]]);
-        let across = [0, 1].map(|part| [0, 1, 2, 3].map(|entry| product(a, entry / 2, b, entry % 2)[part]));
-        assert_eq!(pair_products(a, b), plain_pair_products::<false>(a, b));
-        for (found, expected) in pair_products(a, b).iter().zip([own, across].as_flattened().as_flattened()) {
-            assert!((found - expected).abs() < 1e-12);
-        }
-    }
 
     #[test]
     fn every_path_gives_the_same_bits_and_the_definition() {

@@ -1,0 +1,192 @@
+//! A real transform with its own buffers, so that using it never allocates.
+//!
+//! The signal is transformed as a complex one of half the length, with its even samples as real parts,
+//! and then untangled.
+
+mod butterflies;
+mod columns;
+mod complex;
+mod roots;
+mod tangle;
+
+pub use columns::Columns;
+pub use num_complex::Complex32;
+
+use crate::signal::kernel::wide::*;
+use complex::Complex;
+use roots::Roots;
+use std::ops::Range;
+use tangle::{Tangled, entangle, interleave, tabulate, untangle, untangle_split};
+
+pub struct Fft {
+    half: usize,
+    complex: Complex,
+    /// Half the cosine and half the sine of each bin's angle.
+    turns: [Lined<f32>; 2],
+    /// The signal, or the table that is made of it.
+    time: Lined<f32>,
+    /// The real and imaginary parts of its transform, with the first value again at the end, and a vector to spare
+    /// on either side.
+    tangled: [Lined<f32>; 2],
+}
+
+impl Fft {
+    /// `size` must be even.
+    pub fn new(size: usize) -> Self {
+        let (half, roots) = (size / 2, Roots::new(size));
+        let mut turns = [(); 2].map(|()| lined(half + 1 + WIDEST));
+        for bin in 0..=half {
+            let turn = 0.5 * roots.single(bin);
+            (turns[0][bin], turns[1][bin]) = (turn.re, turn.im);
+        }
+        let (time, tangled) = (lined(size.next_multiple_of(2 * WIDEST)), [(); 2].map(|()| lined(half + 3 * WIDEST)));
+        Self { half, complex: Complex::new(half), turns, time, tangled }
+    }
+
+    pub fn size(&self) -> usize {
+        2 * self.half
+    }
+
+    pub fn bins(&self) -> usize {
+        self.half + 1
+    }
+
+    fn tangle(&mut self) {
+        let [re, im] = self.tangled.each_mut().map(|row| &mut row[WIDEST..]);
+        self.complex.transform(&mut self.time, re, im);
+        (re[self.half], im[self.half]) = (re[0], im[0]);
+    }
+
+    fn tangled(&self) -> Tangled<'_> {
+        Tangled { rows: self.tangled.each_ref().map(|row| &row[..]), turns: self.turns(), half: self.half }
+    }
+
+    fn turns(&self) -> [&[f32]; 2] {
+        self.turns.each_ref().map(|row| &row[..])
+    }
+
+    fn finish(&mut self, spectrum: &mut [Complex32]) {
+        self.tangle();
+        wide!(untangle(self.tangled(), bytemuck::cast_slice_mut(&mut spectrum[..=self.half])));
+    }
+
+    /// Transforms what `fill` writes; it must set every sample.
+    pub fn forward_with(&mut self, spectrum: &mut [Complex32], fill: impl FnOnce(&mut [f32])) {
+        fill(&mut self.time[..2 * self.half]);
+        self.tabulate(&[], None, false);
+        self.finish(spectrum);
+    }
+
+    /// Transforms `signal`, followed by zeros.
+    pub fn forward(&mut self, signal: &[f32], spectrum: &mut [Complex32]) {
+        self.tabulate(signal, None, true);
+        self.finish(spectrum);
+    }
+
+    /// Transforms `signal` times `window`, followed by zeros.
+    pub fn forward_windowed(&mut self, signal: &[f32], window: &[f32], spectrum: &mut [Complex32]) {
+        self.tabulate(signal, Some(window), true);
+        self.finish(spectrum);
+    }
+
+    /// Transforms `signal`, times a `window` if there is one, and writes each range of bins at its place in both halves
+    /// of `rows`: real parts, then imaginary. The places must rise. A vector of zeros follows each range.
+    pub fn forward_split(
+        &mut self,
+        signal: &[f32],
+        window: Option<&[f32]>,
+        places: &[(Range<usize>, usize)],
+        rows: &mut [f32],
+    ) {
+        self.tabulate(signal, window, true);
+        self.tangle();
+        wide!(untangle_split(self.tangled(), places, rows));
+    }
+
+    /// Makes the table of a signal. With `replace`, zeros follow that; without, the samples that are there.
+    fn tabulate(&mut self, signal: &[f32], window: Option<&[f32]>, replace: bool) {
+        let len = window.map_or(signal.len(), |window| signal.len().min(window.len()));
+        let whole = len / (2 * WIDEST) * (2 * WIDEST);
+        let (table, mut rest) = self.time.split_at_mut(whole);
+        if replace {
+            rest.fill(0.0);
+            for (out, index) in rest.iter_mut().zip(whole..len) {
+                *out = signal[index] * window.map_or(1.0, |window| window[index]);
+            }
+            rest = &mut rest[..(len - whole).next_multiple_of(2 * WIDEST)];
+        }
+        wide!(tabulate(table, signal, window, rest));
+    }
+
+    /// The signal of `spectrum`, times the size.
+    pub fn inverse(&mut self, spectrum: &[Complex32]) -> &[f32] {
+        let ([cos, sin], spectrum) = (&self.turns, &spectrum[..=self.half]);
+        wide!(entangle(spectrum, [cos, sin], &mut self.time));
+        self.tangle();
+        let [re, im] = self.tangled.each_ref().map(|row| &row[WIDEST..]);
+        wide!(interleave(im, re, &mut self.time));
+        &self.time[..2 * self.half]
+    }
+}
+
+pub fn zeros(len: usize) -> Vec<Complex32> {
+    vec![Complex32::ZERO; len]
+}
+
+/// The smallest size of at least `least` that transforms quickly.
+pub fn fast_size(least: usize) -> usize {
+    let multiple = |odd: usize| odd * least.div_ceil(odd).next_power_of_two().max(16);
+    multiple(1).min(multiple(3)).min(multiple(5)).min(multiple(9))
+}
+
+/// Whether a size transforms quickly with any vectors.
+pub fn is_fast(size: usize) -> bool {
+    size.is_multiple_of(2 * WIDEST) && Columns::new(size / (2 * WIDEST)).is_some()
+}
+
+/// A periodic Hann window.
+pub fn hann(size: usize) -> Lined<f32> {
+    let roots = Roots::new(2 * size);
+    Lined::from_iter(0, (0..size).map(|n| roots.double(n).im.powi(2) as f32))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use num_complex::Complex64;
+    use std::f64::consts::TAU;
+
+    #[test]
+    fn it_equals_the_definition_and_inverts() {
+        // Each radix, as a first and as a last pass; squares that overlap; and lengths that fit no table.
+        let sizes = [2, 90, 256, 512, 576, 640, 672, 896, 1024, 1120, 1254, 2304, 4096];
+        let cases = sizes.map(|size| (size, size)).into_iter().chain([(512, 511), (512, 1), (1024, 70)]);
+        for (size, len) in cases {
+            let (samples, window) = (crate::signal::synth::noise(1, len), hann(size));
+            let sample = |n: usize| samples.get(n).map_or(0.0, |sample| sample * window[n]);
+            let turns: Vec<_> = (0..size).map(|n| Complex64::cis(-TAU * n as f64 / size as f64)).collect();
+            let bin = |bin: usize| (0..size).map(|n| turns[bin * n % size] * f64::from(sample(n))).sum();
+            let expected: Vec<Complex64> = (0..=size / 2).map(bin).collect();
+            at_every_level(|| {
+                let (mut fft, bins) = (Fft::new(size), expected.len());
+                let (mut spectrum, mut filled, mut rows) = (zeros(bins), zeros(bins), vec![1.0; 2 * (bins + 40)]);
+                fft.forward_windowed(&samples, &window, &mut spectrum);
+                fft.forward_with(&mut filled, |time| (0..size).for_each(|n| time[n] = sample(n)));
+                fft.forward_split(
+                    &samples,
+                    Some(&window),
+                    &[(0..1, 0), (1..bins, 3), (bins..bins, bins + 5)],
+                    &mut rows,
+                );
+                assert!(spectrum == filled && rows[1..3] == [0.0; 2] && rows[bins + 2..bins + 6] == [0.0; 4]);
+                for (bin, (value, expected)) in spectrum.iter().zip(&expected).enumerate() {
+                    assert!((expected - Complex64::new(value.re.into(), value.im.into())).norm() < 4e-5, "{size}");
+                    let cell = if bin == 0 { 0 } else { bin + 2 };
+                    assert_eq!(*value, Complex32::new(rows[cell], rows[bins + 40 + cell]));
+                }
+                let back = fft.inverse(&spectrum);
+                assert!((0..size).all(|n| (back[n] / size as f32 - sample(n)).abs() < 2e-6), "{size}");
+            });
+        }
+    }
+}
