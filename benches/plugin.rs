@@ -1,5 +1,8 @@
 //! What the plugin costs: `cargo bench -p spatialdiff --bench plugin [-- thru|listen|worker|history]`.
+//! More words choose the worker's rows.
 
+#[path = "../crates/core/benches/damage/mod.rs"]
+mod damage;
 #[path = "../tests/support/mod.rs"]
 mod support;
 
@@ -25,15 +28,6 @@ fn damaged(channels: usize, seconds: f64) -> (Audio, Audio) {
     let damage = |c: usize| sum(&sum(&reference[c], &scaled(&reference[c ^ 1], 0.05)), &scaled(&hiss[c], 0.02));
     let processed = delayed(&(0..channels).map(damage).collect::<Audio>(), 312);
     (reference, processed)
-}
-
-/// By one pole at 120 Hz.
-fn high_passed(signal: &[f32]) -> Vec<f32> {
-    let step = |low: &mut f32, sample: &f32| {
-        *low += std::f32::consts::TAU * 120.0 / RATE as f32 * (sample - *low);
-        Some(sample - *low)
-    };
-    signal.iter().scan(0.0, step).collect()
 }
 
 /// Plays in real time through the VST3 entry point, in place. Returns the sorted times of the calls in microseconds,
@@ -137,45 +131,40 @@ fn listen() {
 
 /// Plays in real time, so that waking up counts too, and takes the processor time of every other thread.
 fn worker() {
-    const SECONDS: usize = 20;
-    const LOCKED_S: usize = 4;
+    let words: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).skip(1).collect();
     println!("\nThe worker at 48 kHz and ten readings a second\nchannels  signal    % of a core");
-    let damages = [2, 6, 16].into_iter().flat_map(|channels| ["noise", "EQ", "delays"].map(|name| (channels, name)));
-    for (channels, signal) in damages.chain([(2, "silence"), (16, "silence"), (2, "denormal"), (2, "Opus")]) {
-        let (reference, mut processed) = damaged(channels, SECONDS as f64);
-        for (index, channel) in processed.iter_mut().enumerate() {
-            match signal {
-                "EQ" => *channel = high_passed(&high_passed(&reference[index])),
-                "delays" => channel.rotate_right(index * 89 % 200),
-                _ => {}
+    for channels in [2, 6, 16] {
+        let reference = damage::music(channels);
+        let [silence, denormals] = [0.0, 1e-39].map(|value| vec![vec![value; damage::LEN]; channels]);
+        let damages = damage::damages(&reference).map(|(name, processed)| (name, &reference, delayed(&processed, 312)));
+        let odd = [("silence", &silence), ("denormals", &denormals), ("codec", &reference)];
+        for (name, reference, processed) in
+            damages.into_iter().chain(odd.map(|(name, both)| (name, both, both.clone())))
+        {
+            if words.iter().all(|word| format!("{channels}ch {name}").contains(word)) {
+                let load = worker_load(reference, &processed, if name == "codec" { "Codec" } else { "Sidechain" });
+                let note = if load > 0.5 { "  (the update rate may have been lowered)" } else { "" };
+                println!("{channels:8}  {name:9} {:11.2}{note}", 100.0 * load);
             }
         }
-        let gain = [("silence", 0.0), ("denormal", 1e-39)]
-            .iter()
-            .find(|(name, _)| *name == signal)
-            .map_or(1.0, |found| found.1);
-        let [reference, processed] =
-            [reference, processed].map(|audio| audio.iter().map(|channel| scaled(channel, gain)).collect::<Audio>());
-        let source = if signal == "Opus" { "Codec" } else { "Sidechain" };
-        let mut host = Host::start(
-            Format::Vst3,
-            Setup { offline: false, ..Setup::render(channels) },
-            &[("Source", source), ("Log", "Off")],
-        );
-        let others = || ProcessTime::now().as_duration().as_secs_f64() - ThreadTime::now().as_duration().as_secs_f64();
-        let (started, mut before_s) = (Instant::now(), 0.0);
-        for step in 0..100 * SECONDS {
-            let span = step as f64 / 100.0..(step + 1) as f64 / 100.0;
-            if step == 100 * LOCKED_S {
-                before_s = others();
-            }
-            host.play(&part(&reference, span.clone()), &part(&processed, span.clone()));
-            std::thread::sleep(Duration::from_secs_f64(span.end).saturating_sub(started.elapsed()));
-        }
-        let load = (others() - before_s) / (SECONDS - LOCKED_S) as f64;
-        let note = if load > 0.5 { "  (the update rate may have been lowered)" } else { "" };
-        println!("{channels:8}  {signal:9} {:11.2}{note}", 100.0 * load);
     }
+}
+
+fn worker_load(reference: &Audio, processed: &Audio, source: &str) -> f64 {
+    const LOCKED_S: usize = 4;
+    let setup = Setup { offline: false, ..Setup::render(reference.len()) };
+    let mut host = Host::start(Format::Vst3, setup, &[("Source", source), ("Log", "Off")]);
+    let others = || ProcessTime::now().as_duration().as_secs_f64() - ThreadTime::now().as_duration().as_secs_f64();
+    let (started, mut before_s) = (Instant::now(), 0.0);
+    for step in 0..100 * damage::SECONDS {
+        let span = step as f64 / 100.0..(step + 1) as f64 / 100.0;
+        if step == 100 * LOCKED_S {
+            before_s = others();
+        }
+        host.play(&part(reference, span.clone()), &part(processed, span.clone()));
+        std::thread::sleep(Duration::from_secs_f64(span.end).saturating_sub(started.elapsed()));
+    }
+    (others() - before_s) / (damage::SECONDS - LOCKED_S) as f64
 }
 
 fn history() {

@@ -95,8 +95,9 @@ impl ExcerptKeeper {
         let (count, fade) =
             (usize::try_from(end - first).ok().filter(|&count| count > 0)?, self.format.samples(FADE_S) as f32);
         let line = |(index, recent): (usize, &VecDeque<f32>)| {
-            let samples = recent.iter().skip((first + if index < self.format.channels { 0 } else { latency }) as usize);
-            let mut line: Vec<f32> = samples.take(count).map(|&sample| tame(sample)).collect();
+            let start = ((first + if index < self.format.channels { 0 } else { latency }) as usize).min(recent.len());
+            let mut line = Vec::with_capacity(count);
+            line.extend(recent.range(start..recent.len().min(start + count)).map(|&sample| tame(sample)));
             let edge = (fade as usize).min(line.len() / 2);
             for n in (0..edge).chain(line.len() - edge..line.len()) {
                 line[n] *= fade_in(n.min(count - 1 - n) as f32 / fade);

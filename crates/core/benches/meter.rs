@@ -3,65 +3,16 @@
 //! Each figure is also given as a multiple of the floor: the transforms alone that the bands need. The
 //! cases take turns, so that a change of the machine's speed meets all alike. Words after `--` choose rows.
 
+mod damage;
+
 use cpu_time::ThreadTime;
-use rustfft::num_complex::Complex32;
-use spatialdiff_codecs::{Codec, RoundTrip, Setting};
+use damage::{LEN, RATE, SECONDS, Signal, damages, music};
 use spatialdiff_core::measures::{HEARING, MeasureType};
-use spatialdiff_core::{ChannelNames, LatencyFinder, Layout, Meter, Settings, synth};
+use spatialdiff_core::signal::Fft;
+use spatialdiff_core::{LatencyFinder, Layout, Meter, Settings, synth};
 use std::hint::black_box;
 
 const ROUNDS: usize = 5;
-const RATE: u32 = 48_000;
-const SECONDS: usize = 16;
-const LEN: usize = SECONDS * RATE as usize;
-
-type Signal = Vec<Vec<f32>>;
-
-/// Different passages of music on every pair of channels.
-fn music(channels: usize) -> Signal {
-    let piece = synth::piece(RATE, (SECONDS + channels / 2) as f64);
-    (0..channels).map(|channel| piece[channel % 2][channel / 2 * RATE as usize..][..LEN].to_vec()).collect()
-}
-
-/// A leak from the next channel, and noise 20 dB down. The leak and the whole may be late.
-fn leaking(reference: &Signal, leak_delay: usize, delay: fn(usize) -> usize) -> Signal {
-    let channel = |index: usize| {
-        let (next, noise) = (&reference[(index + 1) % reference.len()], synth::noise(index as u64, LEN));
-        let sample = |n: usize| 0.7 * reference[index][n] + 0.2 * next[n.saturating_sub(leak_delay)] + 0.015 * noise[n];
-        (0..LEN).map(|n| sample(n.saturating_sub(delay(index)))).collect()
-    };
-    (0..reference.len()).map(channel).collect()
-}
-
-/// At 32 kb/s for each channel.
-fn opus(reference: &Signal) -> Signal {
-    let coded = |pair: &[Vec<f32>]| {
-        let (names, mut out) = (ChannelNames::new(Layout::Speakers, 2), vec![Vec::new(); 2]);
-        let mut trip = RoundTrip::open(Setting::new(Codec::Opus, 64), RATE, &names).expect("Opus is built in");
-        let mut sink =
-            |_: &[Vec<f32>], decoded: &[Vec<f32>]| out.iter_mut().zip(decoded).for_each(|(out, more)| out.extend(more));
-        trip.push(pair, &mut sink).and_then(|()| trip.finish(&mut sink)).expect("valid audio");
-        out
-    };
-    reference.chunks(2).flat_map(coded).collect()
-}
-
-/// Keeps 120 Hz to 6 kHz, with 12 dB per octave on either side.
-fn equalised(reference: &Signal) -> Signal {
-    let pole = |channel: &[f32], hz: f32, high: bool| -> Vec<f32> {
-        let (pull, mut low) = (1.0 - (-std::f32::consts::TAU * hz / RATE as f32).exp(), 0.0);
-        let step = |sample: &f32| {
-            low += pull * (sample - low);
-            if high { sample - low } else { low }
-        };
-        channel.iter().map(step).collect()
-    };
-    let poles = [(120.0, true), (120.0, true), (6000.0, false), (6000.0, false)];
-    reference
-        .iter()
-        .map(|channel| poles.iter().fold(channel.clone(), |sum, &(hz, high)| pole(&sum, hz, high)))
-        .collect()
-}
 
 fn timed(job: impl FnOnce()) -> f64 {
     let start = ThreadTime::now();
@@ -69,16 +20,10 @@ fn timed(job: impl FnOnce()) -> f64 {
     1000.0 * start.elapsed().as_secs_f64() / SECONDS as f64
 }
 
-/// Half-overlapping spectra of 4096 samples of both signals, each as a complex transform of half that length.
+/// Half-overlapping spectra of 4096 samples of both signals, with warm caches.
 fn floor(channels: usize) -> f64 {
-    let fft = rustfft::FftPlanner::new().plan_fft_forward(2048);
-    let [mut input, mut output, mut scratch] =
-        [2048, 2048, fft.get_outofplace_scratch_len()].map(|len| vec![Complex32::ZERO; len]);
-    timed(|| {
-        for _ in 0..2 * channels * LEN / 2048 {
-            fft.process_outofplace_with_scratch(black_box(&mut input), &mut output, &mut scratch);
-        }
-    })
+    let (mut fft, signal, mut spectrum) = (Fft::new(4096), synth::noise(1, 4096), vec![Default::default(); 2049]);
+    timed(|| (0..2 * channels * LEN / 2048).for_each(|_| fft.forward(black_box(&signal), &mut spectrum)))
 }
 
 type Row = (&'static str, fn(u32, usize) -> Settings, fn(&mut Settings, &mut Vec<MeasureType>));
@@ -98,13 +43,7 @@ fn main() {
     println!("Milliseconds of CPU per second of audio at 48 kHz, the best of {ROUNDS} runs. 10 is 1% of a core.");
     for channels in [2, 6, 16] {
         let reference = music(channels);
-        let damages = [
-            ("noise", leaking(&reference, 0, |_| 0)),
-            ("Opus", opus(&reference)),
-            ("EQ", equalised(&reference)),
-            ("delays", leaking(&reference, 0, |channel| channel * 89 % 200)),
-            ("late leak", leaking(&reference, 14, |_| 0)),
-        ];
+        let damages = damages(&reference);
         let unrelated: Signal = (0..channels).map(|seed| synth::noise(seed as u64, LEN)).collect();
         let (silence, denormals) = (vec![vec![0.0; LEN]; channels], vec![vec![1e-39; LEN]; channels]);
         let odd = [

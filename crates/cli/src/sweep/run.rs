@@ -127,6 +127,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         frames: arguments.frames || reporting,
         steps: &arguments.command,
         scratch,
+        maps: (0..file_count).map(|_| Default::default()).collect(),
     };
     let results = jobs::run(&trials, arguments.jobs, |&(trial, input), progress| {
         runner.run(trial, input, &|share| progress.set(share))

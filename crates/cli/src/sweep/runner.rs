@@ -10,9 +10,11 @@ use crate::record::{Record, Recorder};
 use anyhow::{Context, Result, anyhow};
 use spatialdiff_codecs::{RoundTrip, Setting};
 use spatialdiff_core::measures::{LOUDNESS, MeasureType};
+use spatialdiff_core::timeline::TimeMap;
 use spatialdiff_core::{Meter, Settings};
 use spatialdiff_io::Reader;
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 
 /// Samples read at a time.
 const BLOCK: usize = 4096;
@@ -26,6 +28,8 @@ pub struct Runner<'a> {
     pub steps: &'a [Step],
     /// Where outside commands work.
     pub scratch: Option<&'a Path>,
+    /// Each file's parts without line-up tone, once a trial has looked for them.
+    pub maps: Vec<Mutex<Option<Option<TimeMap>>>>,
 }
 
 impl Runner<'_> {
@@ -51,6 +55,12 @@ impl Runner<'_> {
         Ok(row)
     }
 
+    fn map(&self, file: usize, source: &Matched) -> Result<Option<TimeMap>> {
+        let mut known = self.maps[file].lock().unwrap_or_else(PoisonError::into_inner);
+        let map = known.take().map_or_else(|| without_tone(source), Ok)?;
+        Ok(known.insert(map).clone())
+    }
+
     fn round_trip(
         &self,
         trial: Trial,
@@ -66,7 +76,7 @@ impl Runner<'_> {
         let whose = || format!("{name}: {trial}");
         let mut trip =
             RoundTrip::open(setting, plan.sample_rate, &meter.settings().channel_names()).with_context(whose)?;
-        let (map, mut position) = (without_tone(source)?, 0);
+        let (map, mut position) = (self.map(trial.file, source)?, 0);
         let mut sink = |reference: &[Vec<f32>], decoded: &[Vec<f32>]| {
             let block = position..position + reference[0].len() as i64;
             position = block.end;

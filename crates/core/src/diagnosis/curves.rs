@@ -1,9 +1,12 @@
 //! What the processing did against frequency, to each channel and to each pair's mid and side.
 
 use super::evidence::bins::{BinPlan, Bins, MID, SIDE, Transfer};
+use super::evidence::pencil::quick_log;
 use crate::vocabulary::{BANDS, Channel, ChannelNames, band_edge_hz};
 use std::array::from_fn;
+use std::f64::consts::LOG10_E;
 use std::fmt;
+use std::ops::Range;
 
 /// How many points a curve has: twelve to the octave, over all bands.
 pub const CURVE_POINTS: usize = 4 * BANDS;
@@ -80,24 +83,30 @@ pub fn draw(bins: Bins, curves: &mut [Curve]) {
         let [first, end] = [-1.0, 1.0].map(|way: f64| (centre * (way / 24.0).exp2()).ceil() as usize);
         if first < end { first..end } else { centre.round() as usize..centre.round() as usize + 1 }
     });
-    let sum = |point: usize, of_cell: &dyn Fn(usize) -> Transfer| -> Transfer {
-        spans[point].clone().filter_map(|bin| grid.cell_of(bin, point / 4)).map(of_cell).sum()
-    };
+    // The cells of those bins, which may lie in two bands.
+    let cells: [[Range<usize>; 2]; CURVE_POINTS] = from_fn(|point| {
+        let mut parts = grid.cells_of(spans[point].clone(), point / 4);
+        from_fn(|_| parts.next().unwrap_or_default())
+    });
+    let cells = |point: usize| cells[point].iter().cloned().flatten();
     // What a point would have if all had the bins that a twelfth of an octave has.
     let width = |point: usize| curve_point_hz(point) / spans[point].len() as f64;
-    let all: [f64; CURVE_POINTS] =
-        from_fn(|point| (0..channels).map(|c| sum(point, &|cell| bins.channel(c, cell)).reference).sum());
+    let all: [f64; CURVE_POINTS] = from_fn(|point| {
+        (0..channels).map(|c| cells(point).map(|cell| bins.channel(c, cell).reference).sum::<f64>()).sum()
+    });
     let loudest = (0..CURVE_POINTS).map(|point| all[point] * width(point)).fold(1e-100, f64::max);
     for (index, curve) in curves.iter_mut().enumerate() {
         curve.points = from_fn(|point| {
-            let transfer = match index.checked_sub(channels) {
-                None => sum(point, &|cell| bins.channel(index, cell)),
+            let transfer: Transfer = match index.checked_sub(channels) {
+                None => cells(point).map(|cell| bins.channel(index, cell)).sum(),
                 Some(index) => {
                     let mix = [MID, SIDE][index % 2];
-                    sum(point, &|cell| bins.mixed(index / 2, mix, mix, cell))
+                    cells(point).map(|cell| bins.mixed(index / 2, mix, mix, cell)).sum()
                 }
             };
-            let rise = |ratio: f64, from_db: f64| ((10.0 * ratio.max(1e-100).log10() - from_db) / 20.0).clamp(0.0, 1.0);
+            let rise = |ratio: f64, from_db: f64| {
+                ((10.0 * LOG10_E * quick_log(ratio.clamp(1e-30, 1e30)) - from_db) / 20.0).clamp(0.0, 1.0)
+            };
             let present = rise(transfer.reference * width(point) / loudest, -80.0)
                 * rise(transfer.reference / (all[point] + 1e-100), -55.0);
             let (level_db, coherence) = (transfer.level_db(), transfer.coherence());

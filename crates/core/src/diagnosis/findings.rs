@@ -50,7 +50,7 @@ pub struct Findings {
     /// The present frame's broadband evidence, and its weight.
     frame: Broadband,
     weight: f64,
-    /// What has not been booked yet, how long it is, and where it ends.
+    /// What has not been booked yet, how long it is, and where it ends. Its bins are with the gatherer.
     pending: Evidence,
     pending_s: f64,
     end_s: f64,
@@ -65,7 +65,7 @@ impl Findings {
     pub fn bytes(settings: &Settings, grid: Grid) -> usize {
         let names = settings.channel_names();
         let plan = BinPlan::new(grid, &names);
-        let copies = if settings.is_live() { POOLS.0 + 3 } else { 2 };
+        let copies = if settings.is_live() { POOLS.0 + 2 } else { 1 };
         copies * Evidence::bytes(&names, &plan) + Gatherer::bytes(&names, &plan)
     }
 
@@ -91,7 +91,7 @@ impl Findings {
                 stale: true,
                 rested: false,
             }),
-            pending: empty,
+            pending: Evidence { bins: Vec::new(), ..empty },
             gatherer: Gatherer::new(&names, plan),
             break_s: 0.0,
         }
@@ -142,13 +142,15 @@ impl Findings {
     }
 
     fn book(&mut self, image_db: Option<f64>) {
-        self.gatherer.add_bins_to(&mut self.pending);
         if self.counting {
-            self.run.at(self.end_s).add(&self.pending);
+            let run = self.run.at(self.end_s);
+            run.add(&self.pending);
+            self.gatherer.add_bins_to(run, 1.0);
         }
         if let Some(Recent { evidence, judge, curves, steady, stale, rested, .. }) = &mut self.recent {
             let keep = |memory_s: f64| if *stale { 0.0 } else { (-self.pending_s / memory_s).exp() };
             evidence.fade_and_add(keep(MEMORY_S), keep(CHANGES_MEMORY_S), &self.pending);
+            self.gatherer.add_bins_to(evidence, keep(MEMORY_S));
             let dropping =
                 self.dropouts.latest.filter(|last| self.end_s < last.time_s + last.duration_s + DROPOUT_SHOWN_S);
             let dropping = Channels { names: self.names, bits: dropping.map_or(0, |dropout| dropout.channels) };
@@ -214,7 +216,7 @@ impl Findings {
         let mut evidence = self.run.total();
         if self.counting {
             evidence.add(&self.pending);
-            self.gatherer.add_bins_to(&mut evidence);
+            self.gatherer.add_bins_to(&mut evidence, 1.0);
         }
         let open: Vec<_> = self.dropouts.open().filter(|_| timed).collect();
         let dropouts = || self.dropouts.found.iter().chain(&open).copied();

@@ -11,3 +11,7 @@ pub(crate) mod ring;
 pub mod sphere;
 pub mod synth;
 pub(crate) mod turn;
+
+/// For the benchmark only: no part of the interface.
+#[doc(hidden)]
+pub use fft::Fft;

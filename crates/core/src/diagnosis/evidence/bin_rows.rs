@@ -23,14 +23,14 @@ fn add<S: Simd>(simd: S, sums: &mut [f32], row: usize, values: S::f32s, weight: 
     store(values.mul_add(weight, load::<S, S::f32s>(simd, sums, row * WIDEST)), sums, row * WIDEST);
 }
 
-/// Adds the sums of a channel or a pair to `rows` that lie one after the other.
+/// Fades `rows` that lie one after the other, and adds the sums of a channel or a pair.
 #[inline(always)]
-pub fn add_to_rows<S: Simd>(simd: S, sums: &[f32], rows: &mut [f64], stride: usize) {
+pub fn add_to_rows<S: Simd>(simd: S, sums: &[f32], rows: &mut [f64], stride: usize, keep: f64) {
     for (cell, sums) in (0..).step_by(WIDEST).zip(sums.chunks_exact(sums.len() / stride * WIDEST)) {
         for (row, sums) in rows.chunks_exact_mut(stride).zip(sums.chunks_exact(WIDEST)) {
             let ((low, high), row) = (f32x16::from_slice(simd, sums).widen(), &mut row[cell..cell + WIDEST]);
-            store(low + load::<S, f64x8<S>>(simd, row, 0), row, 0);
-            store(high + load::<S, f64x8<S>>(simd, row, WIDEST / 2), row, WIDEST / 2);
+            store(load::<S, f64x8<S>>(simd, row, 0).mul_add(keep, low + 1e-200), row, 0);
+            store(load::<S, f64x8<S>>(simd, row, WIDEST / 2).mul_add(keep, high + 1e-200), row, WIDEST / 2);
         }
     }
 }

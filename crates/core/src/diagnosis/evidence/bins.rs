@@ -52,14 +52,14 @@ impl BinPlan {
         bands
     }
 
-    /// Adds what [`Self::add_channels`] and [`Self::add_pair`] have gathered to the sums of [`Bins`].
-    pub fn book(&self, gathered: &[f32], sums: &mut [f64]) {
+    /// Fades the sums of [`Bins`], and adds what [`Self::add_channels`] and [`Self::add_pair`] have gathered.
+    pub fn book(&self, gathered: &[f32], sums: &mut [f64], keep: f64) {
         let (stride, start) = (self.grid.stride, self.pair_start(0));
         for (rows, part) in [(CHANNEL_ROWS, 0..start), (PAIR_ROWS, start..self.len())] {
             for (gathered, sums) in
                 gathered[part.clone()].chunks(rows * stride).zip(sums[part].chunks_mut(rows * stride))
             {
-                wide!(add_to_rows(gathered, sums, stride));
+                wide!(add_to_rows(gathered, sums, stride, keep));
             }
         }
     }
@@ -121,6 +121,7 @@ impl Bins<'_> {
         Complex::new(self.sums[at], self.sums[at + self.plan.grid.stride])
     }
 
+    #[inline(always)]
     pub fn channel(&self, channel: usize, cell: usize) -> Transfer {
         let stride = self.plan.grid.stride;
         let at = CHANNEL_ROWS * channel * stride + cell;
@@ -132,6 +133,7 @@ impl Bins<'_> {
     }
 
     /// From one mix of a pair's reference to one mix of its processed signal.
+    #[inline(always)]
     pub fn mixed(&self, pair: usize, from: Mix, to: Mix, cell: usize) -> Transfer {
         let [left, right] = self.plan.pairs[pair].map(|channel| self.channel(channel, cell));
         let [before, after, left_of_right, right_of_left] =

@@ -145,9 +145,9 @@ impl Gatherer {
         }
     }
 
-    /// Adds the bins' sums to the evidence.
-    pub fn add_bins_to(&self, evidence: &mut Evidence) {
-        self.plan.book(&self.bins, &mut evidence.bins);
+    /// Fades the bins of the evidence, and adds those that were gathered.
+    pub fn add_bins_to(&self, evidence: &mut Evidence, keep: f64) {
+        self.plan.book(&self.bins, &mut evidence.bins, keep);
     }
 
     pub fn clear_bins(&mut self) {

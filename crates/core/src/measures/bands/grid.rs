@@ -44,10 +44,12 @@ impl Grid {
         bins.clone().map(move |bin| (bin, start + bin - bins.start))
     }
 
-    /// The cell of a bin that lies in this band or beside it.
-    pub fn cell_of(&self, bin: usize, band: usize) -> Option<usize> {
-        let near = &self.bands[band.saturating_sub(2)..(band + 3).min(BANDS)];
-        near.iter().find(|(bins, _)| bins.contains(&bin)).map(|(bins, start)| start + bin - bins.start)
+    /// The cells of bins that lie in this band or beside it.
+    pub fn cells_of(&self, bins: Range<usize>, band: usize) -> impl Iterator<Item = Range<usize>> {
+        let near = self.bands[band.saturating_sub(2)..(band + 3).min(BANDS)].iter();
+        let cell = |own: &Range<usize>, bin: usize| bin.clamp(own.start, own.end) - own.start;
+        near.map(move |(own, start)| start + cell(own, bins.start)..start + cell(own, bins.end))
+            .filter(|cells| !cells.is_empty())
     }
 }
 

@@ -33,16 +33,23 @@ pub struct Peaks {
 /// The samples that a sum is taken over.
 pub struct Picks {
     range: Range<usize>,
-    /// Runs of samples, each with its weight; and whether that is the same for all of a run.
-    runs: Vec<(Vec<(u32, f32)>, bool)>,
+    /// Where every third one counts thrice: the first of each two of those.
+    thinned: Vec<usize>,
+    /// The others, each with its weight.
+    weighted: Vec<(usize, f32)>,
 }
 
 impl Picks {
     fn of(range: Range<usize>, weight: impl Fn(usize) -> f32) -> Self {
-        let picks: Vec<_> =
-            range.clone().map(|at| (at as u32, weight(at))).filter(|(_, weight)| *weight > 1e-9).collect();
-        let runs = picks.chunks(RUN).map(|run| (run.to_vec(), run.iter().all(|pick| pick.1 == run[0].1)));
-        Self { range, runs: runs.collect() }
+        let mut picks = range.clone().map(|at| (at, weight(at))).filter(|(_, weight)| *weight > 1e-9).peekable();
+        let (mut thinned, mut weighted) = (Vec::new(), Vec::new());
+        while let Some((at, weight)) = picks.next() {
+            match picks.next_if(|&next| weight == 3.0 && next == (at + 3, 3.0)) {
+                Some(_) => thinned.push(at),
+                None => weighted.push((at, weight)),
+            }
+        }
+        Self { range, thinned, weighted }
     }
 
     pub fn all(range: Range<usize>) -> Self {
@@ -61,30 +68,54 @@ impl Picks {
     }
 }
 
-/// Adds as many lags as a vector has lanes, from `first` on. From one to the next, right and left take turns to move a sample.
+/// Adds as many lags as a vector has lanes, from `first` on, at `PICKS` samples that lie three apart. From one lag to
+/// the next, right and left take turns to move a sample.
 #[inline(always)]
-fn add_lags<S: Simd, const EVEN: bool>(
+fn add_lags<S: Simd, const PICKS: usize>(
     simd: S,
-    totals: &mut [S::f32s],
+    sums: &mut [S::f32s; WIDEST],
     [left, right]: [&[f32]; 2],
-    run: &[(u32, f32)],
+    (at, weight): (usize, f32),
     first: usize,
 ) {
-    let (lanes, mut sums) = (S::f32s::LEN, [S::f32s::splat(simd, 0.0); WIDEST]);
-    for &(at, weight) in run {
-        let left = &left[(at as usize + MAX_LAG / 2 + 1 - (first + lanes) / 2) * lanes..][..lanes / 2 * lanes];
-        let right = &right[(at as usize - MAX_LAG / 2 + first / 2) * lanes..][..(lanes / 2 + 1) * lanes];
+    let (lanes, len) = (S::f32s::LEN, S::f32s::LEN / 2 + 3 * (PICKS - 1));
+    let left = &left[(at + MAX_LAG / 2 + 1 - (first + lanes) / 2) * lanes..][..len * lanes];
+    let right = &right[(at - MAX_LAG / 2 + first / 2) * lanes..][..(len + 1) * lanes];
+    for pick in 0..PICKS {
         unrolled!(moved < S::f32s::LEN / 2 => {
-            let sample = load::<S, S::f32s>(simd, left, (lanes / 2 - 1 - moved) * lanes);
-            let sample = if EVEN { sample } else { sample * weight };
+            let sample = load::<S, S::f32s>(simd, left, (3 * pick + lanes / 2 - 1 - moved) * lanes) * weight;
             for step in 0..2 {
                 let sum = &mut sums[(2 * moved + step) % WIDEST];
-                *sum = sample.mul_add(load::<S, S::f32s>(simd, right, (moved + step) * lanes), *sum);
+                *sum = sample.mul_add(load::<S, S::f32s>(simd, right, (3 * pick + moved + step) * lanes), *sum);
             }
         });
     }
-    let (weight, totals) = (if EVEN { run[0].1 } else { 1.0 }, &mut totals[first..first + lanes]);
-    unrolled!(lag < S::f32s::LEN => { totals[lag] = sums[lag].mul_add(weight, totals[lag]) });
+}
+
+/// The sum at each lag.
+#[inline(always)]
+fn products<S: Simd>(simd: S, pair: [&[f32]; 2], picks: &Picks) -> [S::f32s; LAGS] {
+    let (zero, firsts) = (S::f32s::splat(simd, 0.0), (0..2 * MAX_LAG + 1).step_by(S::f32s::LEN));
+    let mut totals = [zero; LAGS];
+    for run in picks.thinned.chunks(RUN / 2) {
+        for first in firsts.clone() {
+            let mut sums = [zero; WIDEST];
+            for &at in run {
+                add_lags::<S, 2>(simd, &mut sums, pair, (at, 1.0), first);
+            }
+            unrolled!(lag < S::f32s::LEN => { totals[first + lag] += sums[lag] * 3.0 });
+        }
+    }
+    for run in picks.weighted.chunks(RUN) {
+        for first in firsts.clone() {
+            let mut sums = [zero; WIDEST];
+            for &pick in run {
+                add_lags::<S, 1>(simd, &mut sums, pair, pick, first);
+            }
+            unrolled!(lag < S::f32s::LEN => { totals[first + lag] += sums[lag] });
+        }
+    }
+    totals
 }
 
 #[inline(always)]
@@ -134,18 +165,10 @@ pub fn peaks([left, right]: &[Lined<f32>; 2], picks: &Picks) -> Peaks {
 }
 
 #[inline(always)]
-fn find_peaks<S: Simd>(simd: S, pair: [&[f32]; 2], Picks { range, runs }: &Picks) -> Peaks {
-    let (lanes, zero) = (S::f32s::LEN, S::f32s::splat(simd, 0.0));
-    let (mut sums, mut peaks, start) = ([zero; LAGS], Peaks::default(), (range.start - MAX_LAG / 2) * lanes);
-    for (run, even) in runs {
-        for first in (0..2 * MAX_LAG + 1).step_by(lanes) {
-            if *even {
-                add_lags::<S, true>(simd, &mut sums, pair, run, first)
-            } else {
-                add_lags::<S, false>(simd, &mut sums, pair, run, first)
-            }
-        }
-    }
+fn find_peaks<S: Simd>(simd: S, pair: [&[f32]; 2], picks: &Picks) -> Peaks {
+    let (range, zero) = (&picks.range, S::f32s::splat(simd, 0.0));
+    let (mut sums, mut peaks, start) =
+        (products(simd, pair, picks), Peaks::default(), (range.start - MAX_LAG / 2) * S::f32s::LEN);
     let left = norms(simd, &pair[0][start..], range.len(), &mut peaks.energies[0]);
     let right = norms(simd, &pair[1][start..], range.len(), &mut peaks.energies[1]);
     for (index, sum) in sums[..2 * MAX_LAG + 1].iter_mut().enumerate() {

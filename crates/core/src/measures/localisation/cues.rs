@@ -136,6 +136,9 @@ fn before_falls<S: Simd>(simd: S, envelope: &[f32], threshold: &[f32]) -> [f32; 
         }
         counts = strength.simd_lt(before * 0.9).select(counts.min(count), counts);
         (before, count) = (strength, count + 1.0);
+        if start.is_multiple_of(RUN * lanes) && counts.simd_lt(BLOCK as f32).all_true() {
+            break;
+        }
     }
     let mut out = [0.0; WIDEST];
     store(counts, &mut out, 0);

@@ -18,6 +18,7 @@ use roots::Roots;
 use std::ops::Range;
 use tangle::{Tangled, entangle, interleave, tabulate, untangle, untangle_split};
 
+/// A transform of one size.
 pub struct Fft {
     half: usize,
     complex: Complex,
@@ -43,10 +44,12 @@ impl Fft {
         Self { half, complex: Complex::new(half), turns, time, tangled }
     }
 
+    /// In samples.
     pub fn size(&self) -> usize {
         2 * self.half
     }
 
+    /// From zero to half the sample rate.
     pub fn bins(&self) -> usize {
         self.half + 1
     }
