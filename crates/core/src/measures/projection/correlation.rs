@@ -9,6 +9,12 @@ use crate::signal::fft::{Complex32, Fft, fast_size, zeros};
 use crate::signal::frame::Sizes;
 use crate::signal::frame::{BlockCache, Frame};
 use crate::signal::kernel::{add_scaled, dot, sum_crosses};
+use std::iter::repeat;
+use std::ops::Range;
+
+/// So many channels are correlated with as many others, this many bins at a time. Their spectra then stay in the cache.
+const TILE: usize = 4;
+const RUN: usize = 512;
 
 /// Tables run over delays from `reach` down to `-reach`.
 pub struct Correlations {
@@ -18,7 +24,8 @@ pub struct Correlations {
     context: BlockCache<Complex32>,
     /// Spectra of the blocks alone, one cache per channel: the processed ones, the reference, and a residual.
     blocks: Vec<BlockCache<Complex32>>,
-    sum: Vec<Complex32>,
+    /// The cross-spectra of a tile.
+    sums: Vec<Complex32>,
     /// One over the root of each delayed reference window's energy.
     norms: Vec<f32>,
     /// The current processed channel with each reference channel.
@@ -36,7 +43,8 @@ impl Correlations {
 
     pub fn bytes(sizes: Sizes) -> usize {
         let Sizes { channels, .. } = sizes;
-        4 * (((3 * channels + 1) * sizes.slots() + 6) * Self::size(sizes) + channels * (channels + 2) * sizes.lags())
+        4 * (((3 * channels + 1) * sizes.slots() + 5 + channels.min(TILE).pow(2)) * Self::size(sizes)
+            + channels * (channels + 2) * sizes.lags())
     }
 
     pub fn new(sizes: Sizes) -> Self {
@@ -47,7 +55,7 @@ impl Correlations {
             fft,
             context: BlockCache::new(sizes.slots(), sizes.channels * bins),
             blocks: (0..=2 * sizes.channels).map(|_| BlockCache::new(sizes.slots(), bins)).collect(),
-            sum: zeros(bins),
+            sums: zeros(sizes.channels.min(TILE).pow(2) * bins),
             norms: vec![0.0; table],
             cross: vec![0.0; table],
             mutual: vec![0.0; sizes.channels * table],
@@ -81,7 +89,7 @@ impl Correlations {
     /// Fills the table behind [`Self::cross`] for one processed channel.
     pub fn load_cross(&mut self, frame: &Frame, moments: Moments, row: usize) {
         self.load_context(frame, moments);
-        self.correlate(frame, row, moments.processed[row]);
+        self.correlate(frame, row..row + 1, |_| moments.processed[row]);
     }
 
     /// Fills the table behind [`Self::cross`] for what a fit leaves of a processed channel.
@@ -99,7 +107,7 @@ impl Correlations {
             };
             self.blocks[source].ensure(slot, &range, |spectrum| self.fft.forward_with(spectrum, fill));
         }
-        self.correlate(frame, source, fit.residual);
+        self.correlate(frame, source..source + 1, |_| fit.residual);
     }
 
     /// Fills the table behind [`Self::mutual`].
@@ -107,8 +115,9 @@ impl Correlations {
         let channels = self.sizes.channels;
         if !std::mem::replace(&mut self.has_mutual, true) {
             self.load_context(frame, moments);
-            for channel in 0..channels {
-                self.correlate(frame, channels + channel, moments.gram[channel * (channels + 1)]);
+            for first in (channels..2 * channels).step_by(TILE) {
+                let sources = first..(first + TILE).min(2 * channels);
+                self.correlate(frame, sources, |source| moments.gram[(source - channels) * (channels + 1)]);
             }
         }
     }
@@ -142,27 +151,34 @@ impl Correlations {
         }
     }
 
-    /// Correlates one of `self.blocks` with the reference channels.
-    fn correlate(&mut self, frame: &Frame, source: usize, energy: f64) {
+    /// Correlates some of `self.blocks`, whose energies these are, with the reference channels.
+    fn correlate(&mut self, frame: &Frame, sources: Range<usize>, energy: impl Fn(usize) -> f64) {
         let (channels, lags, bins) = (self.sizes.channels, self.sizes.lags(), self.fft.bins());
-        let (view, own, table) = match source.checked_sub(channels).filter(|&own| own < channels) {
-            None => (frame.processed, None, &mut self.cross[..]),
-            Some(own) => (frame.reference, Some(own), &mut self.mutual[own * channels * lags..][..channels * lags]),
-        };
-        if energy <= 0.0 {
-            return table.fill(0.0);
-        }
-        for (slot, range) in frame.blocks() {
+        let is_mutual = (channels..2 * channels).contains(&sources.start);
+        let view = if is_mutual { frame.reference } else { frame.processed };
+        for (source, (slot, range)) in sources.clone().flat_map(|source| repeat(source).zip(frame.blocks())) {
             let samples = view.channel(source % channels, range.clone());
             self.blocks[source].ensure(slot, &range, |spectrum| self.fft.forward(samples, spectrum));
         }
-        let scale = (1.0 / (self.fft.size() as f64 * energy.sqrt())) as f32;
-        for (channel, out) in table.chunks_mut(lags).enumerate().filter(|&(channel, _)| Some(channel) != own) {
-            let pair = |(slot, _)| [&self.context.get(slot)[channel * bins..], self.blocks[source].get(slot)];
-            sum_crosses(&mut self.sum, frame.blocks().map(pair));
-            let products = self.fft.inverse(&self.sum);
-            for ((out, product), norm) in out.iter_mut().zip(products).zip(&self.norms[channel * lags..]) {
-                *out = (product * scale * norm).clamp(-1.0, 1.0);
+        for first in (0..channels).step_by(TILE) {
+            let pairs = sources.clone().flat_map(|source| repeat(source).zip(first..channels.min(first + TILE)));
+            let pairs = pairs.filter(|&(source, channel)| !is_mutual || source != channels + channel);
+            for start in (0..bins).step_by(RUN) {
+                for ((source, channel), sum) in pairs.clone().zip(self.sums.chunks_mut(bins)) {
+                    let (context, own) = (&self.context, &self.blocks[source]);
+                    let spectra = |(slot, _)| [&context.get(slot)[channel * bins + start..], &own.get(slot)[start..]];
+                    sum_crosses(&mut sum[start..bins.min(start + RUN)], frame.blocks().map(spectra));
+                }
+            }
+            for ((source, channel), sum) in pairs.zip(self.sums.chunks(bins)) {
+                let table =
+                    if is_mutual { &mut self.mutual[(source - channels) * channels * lags..] } else { &mut self.cross };
+                let scale =
+                    if energy(source) > 0.0 { 1.0 / (self.fft.size() as f64 * energy(source).sqrt()) } else { 0.0 };
+                let (out, products) = (&mut table[channel * lags..][..lags], self.fft.inverse(sum));
+                for ((out, product), norm) in out.iter_mut().zip(products).zip(&self.norms[channel * lags..]) {
+                    *out = (product * scale as f32 * norm).clamp(-1.0, 1.0);
+                }
             }
         }
     }
