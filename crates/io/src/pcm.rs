@@ -245,3 +245,27 @@ impl Source for Pcm {
             .then_some(|from_s, to_s| Warning::NotFinite { from_s, to_s })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn samples_of_three_bytes_reach_their_channels_with_any_vectors() {
+        let value = |index: usize| (index as i32).wrapping_mul(0x0123_4567) >> 8;
+        for (channels, frames) in [(1, 5), (2, 3001), (3, 700), (6, 777), (16, 300), (36, 61), (64, 33)] {
+            let mut bytes: Vec<u8> =
+                (0..channels * frames).flat_map(|index| value(index).to_le_bytes().into_iter().take(3)).collect();
+            // Part of a frame is left out.
+            bytes.extend(vec![1; 3 * channels - 1]);
+            let expected = |channel: usize| {
+                Vec::from_iter((0..frames).map(|frame| value(frame * channels + channel) as f32 / 8_388_608.0))
+            };
+            for level in [Level::baseline(), Level::new()] {
+                let mut out = vec![Vec::new(); channels];
+                dispatch!(level, simd => split_triples(simd, &bytes, &mut out, [0, 1, 2]));
+                assert_eq!(out, Vec::from_iter((0..channels).map(expected)));
+            }
+        }
+    }
+}

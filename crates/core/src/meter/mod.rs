@@ -7,6 +7,8 @@ mod long_term;
 mod reading;
 mod stream;
 mod summary;
+#[cfg(test)]
+mod vector_tests;
 
 pub use drift::DriftWatch;
 pub use long_term::{Figures, LongTerm, Spread};

@@ -77,9 +77,9 @@ pub struct BlockCache<T> {
     held: Vec<Range<i64>>,
 }
 
-impl<T: Clone + Default> BlockCache<T> {
+impl<T: bytemuck::Zeroable> BlockCache<T> {
     pub fn new(slots: usize, width: usize) -> Self {
-        Self { values: vec![T::default(); slots * width], width, held: vec![0..0; slots] }
+        Self { values: bytemuck::zeroed_vec(slots * width), width, held: vec![0..0; slots] }
     }
 
     pub fn clear(&mut self) {

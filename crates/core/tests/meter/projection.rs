@@ -174,7 +174,10 @@ fn no_finite_input_gives_nan() {
         let mut settings = if random.bool() { Settings::file(8000, channels) } else { Settings::live(8000, channels) };
         (settings.window_s, settings.hop_s, settings.max_delay_s) =
             (0.1 + 0.3 * random.f64(), 0.01 + 0.3 * random.f64(), [0.0, 0.05, 0.3][random.usize(..3)]);
+        settings.also.localisation = channels == 2;
         let text = format!("{:?} {:?}", run(settings, &reference, &processed), align(&reference, &processed));
+        // The declared ranges may be endless.
+        let text = text.replace("range: [0.0, inf]", "").replace("range: [-inf, inf]", "");
         assert_eq!(
             text.find("NaN").or(text.find("inf")).map(|at| &text[at.saturating_sub(200)..at + 3]),
             None,
@@ -195,4 +198,23 @@ fn products_kept_from_earlier_frames_equal_fresh_ones() {
     });
     assert_near(sliding[20].scores().ssr_db, apart[1].scores().ssr_db, 1e-6);
     assert_near(sliding[20].scores().srr_db, apart[1].scores().srr_db, 1e-6);
+}
+
+#[test]
+fn a_delay_that_comes_while_the_search_rests_is_found_once_it_fills_a_frame() {
+    let reference = music(24);
+    // An error that follows the music's level, as a codec's does, and that no delay explains.
+    let hiss = noise(1, 2, 24 * SECOND);
+    let rough = |signal: &Signal| -> Signal {
+        let channel =
+            |(clean, hiss): (&Vec<f32>, &Vec<f32>)| clean.iter().zip(hiss).map(|(x, n)| x * (1.0 + 0.05 * n)).collect();
+        signal.iter().zip(&hiss).map(channel).collect()
+    };
+    let leaking = mixed(&reference, |row, channel| if row == channel { (1.0, 0) } else { (0.25, 40) });
+    for start in [13, 14, 17, 20, 21] {
+        let processed = rough(&spliced(&reference, start * SECOND, &leaking));
+        let rows = run(Settings::file(RATE, 2), &reference, &processed).0;
+        let leak_delays = |frame: usize| rows[frame].measurement.as_ref().unwrap().delay_samples[1..3].to_vec();
+        assert_eq!([leak_delays(start - 2), leak_delays(start)], [[0, 0], [40, 40]], "from {start} s");
+    }
 }

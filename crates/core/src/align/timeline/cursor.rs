@@ -160,3 +160,23 @@ fn resample<S: Simd>(simd: S, out: &mut [Vec<f32>], samples: &[Vec<f32>], first:
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tone_is_read_at_another_speed_to_eighty_decibels() {
+        let tone = |n: f64| (0.9 * n).sin();
+        let samples = [(0..200).map(|n| tone(n.into()) as f32).collect()];
+        let filters: Vec<f32> =
+            (0..=PHASES).flat_map(|phase| fraction::taps(phase as f64 / PHASES as f64 - 0.5)).collect();
+        at_every_level(|| {
+            let mut out = [vec![0.0; 101]];
+            wide!(resample(&mut out, &samples, 1.3, 1.037, &filters));
+            for (n, &value) in out[0].iter().enumerate() {
+                assert!((f64::from(value) - tone(TAPS_BEFORE as f64 + 1.3 + 1.037 * n as f64)).abs() < 1e-4);
+            }
+        });
+    }
+}

@@ -190,7 +190,8 @@ fn find_peaks<S: Simd>(simd: S, pair: [&[f32]; 2], picks: &Picks) -> Peaks {
 
 #[cfg(test)]
 mod tests {
-    use super::super::subbands::{BLOCK, LANES, MARGIN, SUBBANDS, Subbands};
+    use super::super::bank::{BLOCK, LANES, MARGIN, SUBBANDS};
+    use super::super::subbands::Subbands;
     use super::*;
     use crate::signal::synth::noise;
 

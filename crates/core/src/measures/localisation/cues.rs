@@ -1,7 +1,7 @@
 //! The level and time differences of every subband of a block (equations 3 to 9).
 
+use super::bank::{BLOCK, GAIN, LANES, MARGIN};
 use super::correlation::{EDGE, MAX_LAG, Picks, RUN, peaks};
-use super::subbands::{BLOCK, GAIN, LANES, MARGIN};
 use crate::signal::kernel::wide::*;
 
 /// Level differences stop here, so that a silent channel has one.

@@ -4,9 +4,9 @@
 //! the change in the cues is steady on both sides, alike on both sides, far from that within, and
 //! not just the reference's own movement seen through a fixed change of width or balance.
 
+use super::bank::{RATE, SUBBANDS};
 use super::cues::Cues;
 use super::leap::{Leap, Sums, leap};
-use super::subbands::{RATE, SUBBANDS};
 use crate::signal::kernel::vectorised;
 use std::fmt;
 use std::ops::Range;

@@ -1,6 +1,7 @@
 //! The ITD and IID scores of You and Cheng (2012), for stereo and binaural signals: how far the
 //! time and level differences between the channels moved. Also finds where the image jumps.
 
+mod bank;
 mod correlation;
 mod cues;
 mod jumps;

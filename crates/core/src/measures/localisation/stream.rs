@@ -1,8 +1,9 @@
 //! Cuts two streams into blocks, and scores the change of their cues.
 
+use super::bank::{BLOCK, LANES, RATE, SUBBANDS};
 use super::cues::{Cues, Detectors};
 use super::jumps::{Jump, Jumps};
-use super::subbands::{BLOCK, LANES, RATE, SUBBANDS, Subbands};
+use super::subbands::Subbands;
 use crate::signal::kernel::wide::lanes;
 use crate::signal::overlap::Overlap;
 use crate::signal::ring;

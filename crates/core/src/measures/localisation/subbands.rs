@@ -1,41 +1,13 @@
-//! The lowest eight of 32 cosine-modulated subbands (equation 2), always at 44.1 kHz.
+//! Splits both signals into subbands.
 //!
 //! A block and half a block on either side are transformed at the input's rate, filtered, and
 //! transformed back at the paper's. So the cost and the cues are the same at every rate. A subband is
 //! narrow, so only every eighth sample is transformed back, and the others are interpolated.
 
-use crate::signal::fft::{self, Columns, Fft};
-use crate::signal::fraction::bessel;
+use super::bank::{self, BLOCK, FIRST, LANES, LEAD, MARGIN, POINTS, POINTS_USED, Part, ROW, STEP, sizes};
+use crate::signal::fft::{Columns, Fft};
 use crate::signal::kernel::wide::*;
-use num_complex::Complex64;
 use std::array::from_fn;
-use std::f64::consts::{PI, TAU};
-
-/// The rate of the subband samples, in hertz.
-pub const RATE: f64 = 44_100.0;
-/// The subbands that are scored, each 689 Hz wide.
-pub const SUBBANDS: usize = 8;
-/// Each subband of the reference, then of the processed signal, has a lane. A *part* is as many as one vector holds.
-pub const LANES: usize = 2 * SUBBANDS;
-/// The subband samples of a block.
-pub const BLOCK: usize = 1152;
-/// The samples given on either side of a block, for lags and for transients at its edges.
-pub const MARGIN: usize = 64;
-const TAPS: usize = 512;
-/// The bins that a subband keeps on either side of its middle. Its response is under -90 dB from 36 on.
-const HALF_WIDTH: usize = 48;
-/// The samples for each one that is transformed back, and how many of those one is interpolated from.
-const STEP: usize = 8;
-const POINTS: usize = 6;
-/// Subband samples are this much too large, so that the product of two is never denormal.
-pub const GAIN: f64 = 65_536.0;
-
-/// Those that cover the block with its margins, and the first of them.
-const POINTS_USED: usize = (BLOCK + 2 * MARGIN) / STEP + POINTS - 1;
-const FIRST: usize = (BLOCK / 2 + TAPS / 2 - MARGIN) / STEP - (POINTS / 2 - 1);
-/// The length of a row of a spectrum, and the place of its first bin.
-const ROW: usize = 32 * WIDEST;
-const LEAD: usize = HALF_WIDTH;
 
 pub struct Subbands {
     input: Fft,
@@ -50,101 +22,17 @@ pub struct Subbands {
     pub pair: [Lined<f32>; 2],
 }
 
-/// Complex numbers are a vector of real parts, then one of imaginary parts.
-struct Part {
-    /// Where each lane's bins start in a channel's spectra.
-    starts: Vec<usize>,
-    /// For each of those bins.
-    responses: Lined<f32>,
-    /// For each point, what moves it back up to its subband.
-    turns: Lined<f32>,
-    /// See [`interpolate`].
-    filters: Lined<f32>,
-}
-
-/// The prototype low-pass: a Kaiser-windowed sinc that, like MPEG-1's, is 3 dB down at the
-/// subband's edge (π/64) and over 90 dB down from twice that.
-fn prototype(tap: usize) -> f64 {
-    const BETA: f64 = 9.5;
-    const CUTOFF: f64 = 1.135 * PI / 64.0;
-    let time = tap as f64 - (TAPS / 2) as f64;
-    let window = bessel(BETA * (1.0 - (2.0 * time / TAPS as f64).powi(2)).sqrt()) / bessel(BETA);
-    window * if time == 0.0 { CUTOFF / PI } else { (CUTOFF * time).sin() / (PI * time) }
-}
-
-/// What makes a subband's response of the prototype's.
-fn modulation(band: usize, tap: usize) -> f64 {
-    2.0 * ((2 * band + 1) as f64 * (tap as f64 - 16.0) * PI / 64.0).cos()
-}
-
-/// Lagrange's weight of a point for the sample at `phase`, moved up to a subband's middle.
-fn filter(band: usize, phase: usize, point: usize) -> Complex64 {
-    let away = |point: usize| (phase + STEP * (POINTS / 2 - 1)) as f64 - (STEP * point) as f64;
-    let others = (0..POINTS).filter(|&other| other != point);
-    let weight: f64 = others.map(|other| away(other) / (away(other) - away(point))).product();
-    weight * Complex64::cis((2 * band + 1) as f64 * PI / 64.0 * away(point))
-}
-
-/// The sizes of the two transforms: two blocks, or a little more if that is quick and keeps the rate within 0.02%.
-fn sizes(hop: usize) -> (usize, usize) {
-    let quick = |points: usize| {
-        let exact = (points * STEP * hop) as f64 / BLOCK as f64;
-        let size = 32 * (exact / 32.0).round() as usize;
-        let fits = (size as f64 / exact - 1.0).abs() < 2e-4 && fft::is_fast(size) && Columns::new(points).is_some();
-        fits.then_some((size, points))
-    };
-    (2 * BLOCK / STEP..=320).find_map(quick).unwrap_or((2 * hop, 2 * BLOCK / STEP))
-}
-
 impl Subbands {
     pub const BYTES: usize = 4 * LANES * 4 * (BLOCK + 2 * MARGIN);
 
-    /// For blocks of `hop` input samples. Subbands that the input's rate cannot hold are left silent.
+    /// For blocks of `hop` input samples.
     pub fn new(hop: usize) -> Self {
-        let ((size, points), lanes, prototype) = (sizes(hop), lanes(), from_fn::<_, TAPS, _>(prototype));
-        let mut whole = Fft::new(STEP * points);
-        let responses: [_; SUBBANDS] = from_fn(|band| {
-            let (mut spectrum, gain) =
-                (fft::zeros(whole.bins()), if band < 32 * hop / BLOCK { 2.0 * GAIN } else { 0.0 });
-            let tap = |n: usize| (gain * prototype[n] * modulation(band, n) / size as f64) as f32;
-            whole.forward(&from_fn::<_, TAPS, _>(tap), &mut spectrum);
-            // An analytic signal has each bin twice, but for the first.
-            spectrum[0] /= 2.0;
-            spectrum
-        });
-        let first = |band: usize| ((2 * band + 1) * STEP * points / 128) as isize - HALF_WIDTH as isize;
-        let part = |start: usize| {
-            let table = |len: usize, value: &dyn Fn(usize, usize) -> Complex64| {
-                let mut table = lined(2 * lanes * len);
-                for (index, lane) in (0..len).flat_map(|index| (0..lanes).map(move |lane| (index, lane))) {
-                    let (value, at) = (value((start + lane) % SUBBANDS, index), 2 * lanes * index + lane);
-                    (table[at], table[at + lanes]) = (value.re as f32, value.im as f32);
-                }
-                table
-            };
-            let response = |band: usize, bin: usize| {
-                let value = bin.checked_add_signed(first(band)).map_or(Default::default(), |bin| responses[band][bin]);
-                Complex64::new(value.re.into(), value.im.into())
-            };
-            let turn =
-                |band, point| Complex64::cis(TAU * (first(band) * (FIRST + point) as isize) as f64 / points as f64);
-            let paired = |band: usize, index: usize| {
-                let (phase, point, sign) = (1 + index / POINTS, index % POINTS / 2, [1.0, -1.0][index % 2]);
-                (filter(band, phase, point) + sign * filter(band, phase, POINTS - 1 - point).conj()).conj() / 2.0
-            };
-            let place = |lane: usize| (lane / SUBBANDS * 2 * ROW + LEAD).saturating_add_signed(first(lane % SUBBANDS));
-            Part {
-                starts: (start..start + lanes).map(place).collect(),
-                responses: table(2 * HALF_WIDTH, &response),
-                turns: table(POINTS_USED, &turn),
-                filters: table(STEP / 2 * POINTS, &paired),
-            }
-        };
+        let ((size, points), lanes) = (sizes(hop), lanes());
         Self {
             input: Fft::new(size),
             output: Columns::new(points).expect("a size that was checked, or 288"),
             spectra: lined(8 * ROW),
-            parts: (0..LANES).step_by(lanes).map(part).collect(),
+            parts: bank::parts(hop),
             table: lined(2 * lanes * points),
             points: lined(2 * lanes * POINTS_USED),
             pair: from_fn(|_| lined(lanes * (BLOCK + 2 * MARGIN))),
@@ -202,7 +90,7 @@ fn move_up<S: Simd>(simd: S, points: &mut [f32], table: &[f32], places: &[u32], 
 }
 
 /// The filters of two samples that mirror each other between two points are mirrored too. So each two are worked out as
-/// their mean and half their difference, from the sums and differences of mirrored points: `filters` has those by turns.
+/// their mean and half their difference, from the sums and differences of mirrored points.
 #[inline(always)]
 fn interpolate<S: Simd>(simd: S, out: &mut [f32], points: &[f32], filters: &[f32]) {
     let (lanes, zero) = (S::f32s::LEN, S::f32s::splat(simd, 0.0));
@@ -236,6 +124,8 @@ fn interpolate<S: Simd>(simd: S, out: &mut [f32], points: &[f32], filters: &[f32
 #[cfg(test)]
 mod tests {
     use super::*;
+    use bank::{GAIN, SUBBANDS, TAPS, modulation, prototype};
+    use std::f64::consts::TAU;
 
     #[test]
     fn each_subband_is_the_signal_through_its_filter() {
@@ -281,16 +171,5 @@ mod tests {
             assert!(usual.iter().any(|&sample| sample > 0.99));
             assert!(usual.iter().zip(other).all(|(usual, other)| (usual - other).abs() < tolerance), "{hop}");
         }
-    }
-
-    #[test]
-    fn the_prototype_crosses_over_at_half_power_and_rejects_the_next_band_but_one() {
-        let gain_db = |turn: f64| {
-            let sum: f64 = (0..TAPS).map(|tap| prototype(tap) * (turn * (tap as f64 - 256.0)).cos()).sum();
-            20.0 * sum.abs().log10()
-        };
-        assert!(gain_db(0.0).abs() < 0.01);
-        assert!((gain_db(PI / 64.0) + 3.01).abs() < 0.1, "{}", gain_db(PI / 64.0));
-        assert!((0..2000).all(|step| gain_db(PI / 32.0 + f64::from(step) * 0.0015) < -90.0));
     }
 }

@@ -10,7 +10,7 @@ use super::probe::Probe;
 use super::products::Products;
 use super::search::Search;
 use crate::measures::bands::Unlinked;
-use crate::signal::frame::Sizes;
+use crate::signal::frame::{Frame, Sizes};
 use crate::signal::linear::largest;
 
 /// In each pair, delays have no trust at the first value and full trust at the second.
@@ -26,7 +26,7 @@ const SHORT_S: f64 = 0.003;
 
 /// Up to this many channels, linked processing is searched all the same, now and then.
 const MOST_TRIED: usize = 8;
-/// The first rest between two searches, and the longest. It doubles while they find nothing.
+/// The first rest between two searches, and the longest. It doubles while the residual is calm.
 const REST_S: [f64; 2] = [4.0, 16.0];
 
 /// From 0 where a value is at `none` to 1 at `full`, on a logarithmic scale.
@@ -46,6 +46,21 @@ struct Searched {
     least: f64,
     trust: f64,
     rest_s: f64,
+}
+
+impl Searched {
+    /// The rest after the row's next search, which leaves this share.
+    fn next_rest_s(&self, frame: &Frame, share: f64) -> f64 {
+        let seconds = |samples: i64| samples as f64 / frame.sizes.rate;
+        if share > 2.0 * self.least {
+            // What has come fills only part of the frame, where no delay can earn its place.
+            seconds(frame.len() as i64 / 2)
+        } else if self.trust == 0.0 && seconds(frame.range.end - self.end) >= self.rest_s {
+            longer(self.rest_s)
+        } else {
+            REST_S[0]
+        }
+    }
 }
 
 fn longer(rest_s: f64) -> f64 {
@@ -152,8 +167,8 @@ impl DelayChoice {
                     }
                     None => (undelayed, 0.0),
                 };
-                let (share, last) = (fit.residual / energy, self.searched[row].filter(|last| last.trust == 0.0));
-                let rest_s = longer(last.map_or(0.0, |last| last.rest_s));
+                let share = fit.residual / energy;
+                let rest_s = self.searched[row].map_or(REST_S[0], |last| last.next_rest_s(frame, share));
                 self.searched[row] = Some(Searched { end: frame.range.end, fit, share, least: share, trust, rest_s });
                 (fit, trust)
             });

@@ -2,7 +2,8 @@
 //!
 //! With `W` lanes, point `W·m + l` lies in row `m` and lane `l` of a table. The columns are transformed, each value is
 //! turned by its row times its lane, and then each row is transformed, after squares of `W` rows have been transposed.
-//! No step but that mixes lanes. Lengths that do not fit this go to RustFFT.
+//! No step but that mixes lanes. RustFFT, which has no AVX-512 and keeps the two parts together, takes the lengths that
+//! do not fit.
 
 use super::butterflies::butterfly;
 use super::columns::Columns;

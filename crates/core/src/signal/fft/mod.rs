@@ -61,11 +61,8 @@ impl Fft {
     }
 
     fn tangled(&self) -> Tangled<'_> {
-        Tangled { rows: self.tangled.each_ref().map(|row| &row[..]), turns: self.turns(), half: self.half }
-    }
-
-    fn turns(&self) -> [&[f32]; 2] {
-        self.turns.each_ref().map(|row| &row[..])
+        let [rows, turns] = [&self.tangled, &self.turns].map(|rows| rows.each_ref().map(|row| &row[..]));
+        Tangled { rows, turns, half: self.half }
     }
 
     fn finish(&mut self, spectrum: &mut [Complex32]) {
@@ -76,19 +73,19 @@ impl Fft {
     /// Transforms what `fill` writes; it must set every sample.
     pub fn forward_with(&mut self, spectrum: &mut [Complex32], fill: impl FnOnce(&mut [f32])) {
         fill(&mut self.time[..2 * self.half]);
-        self.tabulate(&[], None, false);
+        wide!(tabulate(&mut [], &[], None, &mut self.time));
         self.finish(spectrum);
     }
 
     /// Transforms `signal`, followed by zeros.
     pub fn forward(&mut self, signal: &[f32], spectrum: &mut [Complex32]) {
-        self.tabulate(signal, None, true);
+        self.tabulate(signal, None);
         self.finish(spectrum);
     }
 
     /// Transforms `signal` times `window`, followed by zeros.
     pub fn forward_windowed(&mut self, signal: &[f32], window: &[f32], spectrum: &mut [Complex32]) {
-        self.tabulate(signal, Some(window), true);
+        self.tabulate(signal, Some(window));
         self.finish(spectrum);
     }
 
@@ -101,24 +98,21 @@ impl Fft {
         places: &[(Range<usize>, usize)],
         rows: &mut [f32],
     ) {
-        self.tabulate(signal, window, true);
+        self.tabulate(signal, window);
         self.tangle();
         wide!(untangle_split(self.tangled(), places, rows));
     }
 
-    /// Makes the table of a signal. With `replace`, zeros follow that; without, the samples that are there.
-    fn tabulate(&mut self, signal: &[f32], window: Option<&[f32]>, replace: bool) {
+    /// Makes the table of a signal that zeros follow.
+    fn tabulate(&mut self, signal: &[f32], window: Option<&[f32]>) {
         let len = window.map_or(signal.len(), |window| signal.len().min(window.len()));
         let whole = len / (2 * WIDEST) * (2 * WIDEST);
-        let (table, mut rest) = self.time.split_at_mut(whole);
-        if replace {
-            rest.fill(0.0);
-            for (out, index) in rest.iter_mut().zip(whole..len) {
-                *out = signal[index] * window.map_or(1.0, |window| window[index]);
-            }
-            rest = &mut rest[..(len - whole).next_multiple_of(2 * WIDEST)];
+        let (table, rest) = self.time.split_at_mut(whole);
+        rest.fill(0.0);
+        for (out, index) in rest.iter_mut().zip(whole..len) {
+            *out = signal[index] * window.map_or(1.0, |window| window[index]);
         }
-        wide!(tabulate(table, signal, window, rest));
+        wide!(tabulate(table, signal, window, &mut rest[..(len - whole).next_multiple_of(2 * WIDEST)]));
     }
 
     /// The signal of `spectrum`, times the size.
@@ -132,8 +126,9 @@ impl Fft {
     }
 }
 
+/// Their memory stays untouched until it is used.
 pub fn zeros(len: usize) -> Vec<Complex32> {
-    vec![Complex32::ZERO; len]
+    bytemuck::zeroed_vec(len)
 }
 
 /// The smallest size of at least `least` that transforms quickly.

@@ -1,5 +1,5 @@
 //! The inner loops. Each is compiled for several instruction sets and chosen at run time.
-//! All versions do the same operations in the same order, so their results are equal to the bit.
+//! Those in `wide` take the machine's own vectors, so their last bits differ between machines.
 
 mod cross;
 mod dots;
