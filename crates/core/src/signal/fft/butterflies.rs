@@ -3,15 +3,20 @@
 use crate::signal::kernel::wide::*;
 use std::f32::consts::FRAC_1_SQRT_2;
 
-/// Transforms the first `len` points in place. `len` is a constant after inlining: 2, 3, 4, 5, 7, 8 or 16.
+/// Transforms the first `LEN` points in place: 2, 3, 4, 5, 7, 8 or 16.
 #[inline(always)]
-pub fn butterfly<S: Simd, V: SimdFloat<S, Element = f32>>(simd: S, points: &mut [Split<V>], len: usize) {
-    match &mut points[..len] {
-        [a, b] => (*a, *b) = (*a + *b, *a - *b),
-        [a, b, c, d] => [*a, *b, *c, *d] = four([*a, *b, *c, *d]),
-        points if len == 8 => eight(points),
-        points if len == 16 => sixteen(simd, points),
-        points => odd(simd, points),
+pub fn butterfly<S: Simd, V: SimdFloat<S, Element = f32>, const LEN: usize>(simd: S, x: &mut [Split<V>]) {
+    // Only one branch is compiled, which keeps the stack of an unoptimised build small.
+    if const { LEN == 2 } {
+        (x[0], x[1]) = (x[0] + x[1], x[0] - x[1]);
+    } else if const { LEN == 4 } {
+        [x[0], x[1], x[2], x[3]] = four([x[0], x[1], x[2], x[3]]);
+    } else if const { LEN == 8 } {
+        eight(x);
+    } else if const { LEN == 16 } {
+        sixteen(simd, x);
+    } else {
+        odd(simd, &mut x[..LEN]);
     }
 }
 

@@ -42,57 +42,50 @@ impl Columns {
     }
 
     pub fn transform(&self, table: &mut [f32]) {
-        wide!(run_passes(&self.passes, table, self.rows.len()));
-    }
-}
-
-#[inline(always)]
-fn run_passes<S: Simd>(simd: S, passes: &[Pass], table: &mut [f32], rows: usize) {
-    let table = &mut table[..2 * S::f32s::LEN * rows];
-    for pass in passes {
-        match pass.radix {
-            16 => pass.last::<S, 16>(simd, table),
-            8 => pass.run::<S, 8>(simd, table),
-            4 => pass.run::<S, 4>(simd, table),
-            2 => pass.run::<S, 2>(simd, table),
-            3 => pass.run::<S, 3>(simd, table),
-            5 => pass.run::<S, 5>(simd, table),
-            _ => pass.run::<S, 7>(simd, table),
+        let table = &mut table[..2 * lanes() * self.rows.len()];
+        for pass in &self.passes {
+            match pass.radix {
+                16 => wide!(last_pass::<16>(table)),
+                8 => pass.run::<8>(table),
+                4 => pass.run::<4>(table),
+                2 => pass.run::<2>(table),
+                3 => pass.run::<3>(table),
+                5 => pass.run::<5>(table),
+                _ => pass.run::<7>(table),
+            }
         }
     }
 }
 
 impl Pass {
-    #[inline(always)]
-    fn last<S: Simd, const RADIX: usize>(&self, simd: S, table: &mut [f32]) {
-        let (row, zero) = (2 * S::f32s::LEN, S::f32s::splat(simd, 0.0));
-        for part in table.chunks_exact_mut(RADIX * row) {
-            let mut points = [Split { re: zero, im: zero }; WIDEST];
-            unrolled!(index < RADIX => { points[index] = Split::load(simd, part, index * row) });
-            butterfly(simd, &mut points, RADIX);
-            unrolled!(index < RADIX => { points[index].store(part, index * row) });
-        }
+    fn run<const RADIX: usize>(&self, table: &mut [f32]) {
+        if self.apart == 1 { wide!(last_pass::<RADIX>(table)) } else { wide!(turning_pass::<RADIX>(self, table)) }
     }
+}
 
-    #[inline(always)]
-    fn run<S: Simd, const RADIX: usize>(&self, simd: S, table: &mut [f32]) {
-        if self.apart == 1 {
-            return self.last::<S, RADIX>(simd, table);
-        }
-        let (row, zero, apart) = (2 * S::f32s::LEN, S::f32s::splat(simd, 0.0), self.apart * 2 * S::f32s::LEN);
-        for part in table.chunks_exact_mut(RADIX * apart) {
-            for (first, turns) in self.turns.chunks_exact(RADIX - 1).enumerate() {
-                let mut points = [Split { re: zero, im: zero }; WIDEST];
-                unrolled!(index < RADIX => { points[index] = Split::load(simd, part, first * row + index * apart) });
-                butterfly(simd, &mut points, RADIX);
-                points[0].store(part, first * row);
-                for index in 1..RADIX {
-                    let turn = Split {
-                        re: S::f32s::splat(simd, turns[index - 1].re),
-                        im: S::f32s::splat(simd, turns[index - 1].im),
-                    };
-                    points[index].times(turn).store(part, first * row + index * apart);
-                }
+#[inline(always)]
+fn last_pass<S: Simd, const RADIX: usize>(simd: S, table: &mut [f32]) {
+    let (row, zero) = (2 * S::f32s::LEN, S::f32s::splat(simd, 0.0));
+    for part in table.chunks_exact_mut(RADIX * row) {
+        let mut points = [Split { re: zero, im: zero }; WIDEST];
+        unrolled!(index < RADIX => { points[index] = Split::load(simd, part, index * row) });
+        butterfly::<S, _, RADIX>(simd, &mut points);
+        unrolled!(index < RADIX => { points[index].store(part, index * row) });
+    }
+}
+
+#[inline(always)]
+fn turning_pass<S: Simd, const RADIX: usize>(simd: S, pass: &Pass, table: &mut [f32]) {
+    let (row, zero, apart) = (2 * S::f32s::LEN, S::f32s::splat(simd, 0.0), pass.apart * 2 * S::f32s::LEN);
+    for part in table.chunks_exact_mut(RADIX * apart) {
+        for (first, turns) in pass.turns.chunks_exact(RADIX - 1).enumerate() {
+            let mut points = [Split { re: zero, im: zero }; WIDEST];
+            unrolled!(index < RADIX => { points[index] = Split::load(simd, part, first * row + index * apart) });
+            butterfly::<S, _, RADIX>(simd, &mut points);
+            points[0].store(part, first * row);
+            for (index, turn) in (1..RADIX).zip(turns) {
+                let turn = Split { re: S::f32s::splat(simd, turn.re), im: S::f32s::splat(simd, turn.im) };
+                points[index].times(turn).store(part, first * row + index * apart);
             }
         }
     }

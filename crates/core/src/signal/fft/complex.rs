@@ -71,7 +71,13 @@ fn transform_rows<S: Simd>(simd: S, places: &[u32], turns: &[f32], table: &[f32]
             (real[row], imaginary[row]) = (turned.re, turned.im);
         });
         let mut points = transposed_points(real, imaginary);
-        butterfly(simd, &mut points, lanes);
+        if const { S::f32s::LEN == 16 } {
+            butterfly::<S, _, 16>(simd, &mut points);
+        } else if const { S::f32s::LEN == 8 } {
+            butterfly::<S, _, 8>(simd, &mut points);
+        } else {
+            butterfly::<S, _, 4>(simd, &mut points);
+        }
         unrolled!(lane < S::f32s::LEN => {
             store(points[lane].re, re, first + lane * rows);
             store(points[lane].im, im, first + lane * rows);

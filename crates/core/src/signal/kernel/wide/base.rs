@@ -6,8 +6,8 @@ use std::ops::Range;
 
 /// Calls a function with the best instruction set at hand as its first argument.
 macro_rules! wide {
-    ($function:ident($($argument:expr),* $(,)?)) => {
-        fearless_simd::dispatch!($crate::signal::kernel::wide::base::level(), simd => $function(simd, $($argument),*))
+    ($function:ident $(::<$constant:tt>)? ($($argument:expr),* $(,)?)) => {
+        fearless_simd::dispatch!($crate::signal::kernel::wide::base::level(), simd => $function $(::<_, $constant>)? (simd, $($argument),*))
     };
 }
 pub(crate) use wide;
