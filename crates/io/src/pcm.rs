@@ -138,10 +138,11 @@ fn deinterleave<'a>(mut samples: &'a mut [f32], mut spare: &'a mut [f32], out: &
     let groups = out.len() / apart;
     for (index, channel) in out.iter_mut().enumerate() {
         let group = &samples[index % groups * frames * apart..][..frames * apart];
-        if apart == 1 {
-            channel.extend_from_slice(group);
-        } else {
-            channel.extend(group.chunks_exact(apart).map(|frame| frame[index / groups]));
+        let (triples, place) = (group.as_chunks::<3>().0.iter(), index / groups);
+        match apart {
+            1 => channel.extend_from_slice(group),
+            3 => channel.extend(triples.map(|frame| frame[place.min(2)])),
+            _ => channel.extend(group.chunks_exact(apart).map(|frame| frame[place])),
         }
     }
 }
