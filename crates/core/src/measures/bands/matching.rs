@@ -15,31 +15,20 @@ pub type Shared = [Lined<f32>; 4];
 pub fn compare<S: Simd>(simd: S, signals: &[f32], shared: &mut Shared) {
     let (lanes, stride, (reference, processed)) = (S::f32s::LEN, shared[0].len(), signals.split_at(signals.len() / 2));
     let [before, after, re, im] = shared.each_mut().map(|row| &mut row[..stride]);
-    let pairs = reference.chunks(4 * stride).zip(processed.chunks(4 * stride));
-    for (pair, (reference, processed)) in pairs.enumerate() {
-        let (x, y) = (cut_rows::<2>(reference, stride, 0..stride), cut_rows::<2>(processed, stride, 0..stride));
-        let last = reference.len() - 2 * stride;
-        let (u, v) = (
-            cut_rows::<2>(&reference[last..], stride, 0..stride),
-            cut_rows::<2>(&processed[last..], stride, 0..stride),
-        );
-        for cell in (0..stride / lanes).map(|index| index * lanes) {
-            let [x, y, u, v] =
-                Split::<S::f32s>::load_four(simd, &[x[0], x[1], y[0], y[1], u[0], u[1], v[0], v[1]], cell);
-            let mut sums = [x.energy(), y.energy(), y.times_conjugate(x).re, y.times_conjugate(x).im];
-            let second = [u.energy(), v.energy(), v.times_conjugate(u).re, v.times_conjugate(u).im];
-            let mut rows = [&mut *before, &mut *after, &mut *re, &mut *im];
-            unrolled!(row < 4 => {
-                if last > 0 {
-                    sums[row] += second[row];
-                }
-                if pair > 0 {
-                    sums[row] += load::<S, S::f32s>(simd, rows[row], cell);
-                }
-                store(sums[row], &mut rows[row], cell);
-            });
+    let zero = S::f32s::splat(simd, 0.0);
+    for cell in (0..stride / lanes).map(|index| index * lanes) {
+        let (mut energies, mut product) = ([zero; 2], Split { re: zero, im: zero });
+        for at in (0..reference.len() / (2 * stride)).map(|channel| 2 * stride * channel + cell) {
+            let (x, y) = (Split::load_rows(simd, reference, at, stride), Split::load_rows(simd, processed, at, stride));
+            (energies, product) =
+                ([energies[0] + x.energy(), energies[1] + y.energy()], product + y.times_conjugate(x));
         }
+        store(energies[0], before, cell);
+        store(energies[1], after, cell);
+        store(product.re, re, cell);
+        store(product.im, im, cell);
     }
+    // In a loop of their own, the roots of several vectors are under way at once.
     for cell in (0..stride / lanes).map(|index| index * lanes) {
         let (before, after) =
             (load::<S, S::f32s>(simd, before, cell) + 1e-30, load::<S, S::f32s>(simd, after, cell) + 1e-30);
@@ -69,8 +58,10 @@ pub fn match_cells<S: Simd>(simd: S, reference: &mut [f32], [_, _, re, im]: &Sha
 /// Matches two signals of two channels, and writes each band's [`Covariance`](super::Covariance) in the same pass.
 #[inline(always)]
 pub fn matched_pair<S: Simd>(simd: S, signals: &[f32], shared: &Shared, grid: &Grid, out: &mut [f64]) {
-    let (rows, [before, _, re, im]) =
-        (cut_rows::<8>(signals, grid.stride, 0..grid.stride), shared.each_ref().map(|row| &row[..grid.stride]));
+    let (rows, [before, _, re, im]) = (
+        std::array::from_fn(|row| &signals[row * grid.stride..][..grid.stride]),
+        shared.each_ref().map(|row| &row[..grid.stride]),
+    );
     for (band, out) in out.as_chunks_mut::<21>().0.iter_mut().enumerate() {
         let (cells, mut sums, mut energy) =
             (grid.padded(band), [S::f64s::splat(simd, 0.0); 16], S::f32s::splat(simd, 0.0));

@@ -96,7 +96,7 @@ impl Probe {
         }
         to_power(&mut self.residual, (1.0 / (energy * self.fft.size() as f64).sqrt()) as f32);
         self.phases.chunks(self.fft.bins()).any(|phases| {
-            kernel::sum_crosses(&mut self.product, once([&*phases, &self.residual]));
+            kernel::sum_crosses(&mut self.product, once([phases, &self.residual]));
             kernel::peak(&self.fft.inverse(&self.product)[..frame.sizes.lags()]).powi(2) > SUSPECT
         })
     }

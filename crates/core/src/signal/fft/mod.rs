@@ -35,11 +35,9 @@ impl Fft {
     /// `size` must be even.
     pub fn new(size: usize) -> Self {
         let (half, roots) = (size / 2, Roots::new(size));
-        let mut turns = [(); 2].map(|()| lined(half + 1 + WIDEST));
-        for bin in 0..=half {
-            let turn = 0.5 * roots.single(bin);
-            (turns[0][bin], turns[1][bin]) = (turn.re, turn.im);
-        }
+        let turn = |bin: usize| if bin <= half { 0.5 * roots.single(bin) } else { Complex32::ZERO };
+        let row = |part: fn(Complex32) -> f32| Lined::from_iter(0, (0..=half + WIDEST).map(turn).map(part));
+        let turns = [row(|turn| turn.re), row(|turn| turn.im)];
         let (time, tangled) = (lined(size.next_multiple_of(2 * WIDEST)), [(); 2].map(|()| lined(half + 3 * WIDEST)));
         Self { half, complex: Complex::new(half), turns, time, tangled }
     }

@@ -1,8 +1,7 @@
 //! Choosing the instruction set, and moving vectors to and from memory.
 
 pub use fearless_simd::prelude::*;
-pub use fearless_simd::{Level, f32x16, f64x8};
-use std::ops::Range;
+pub use fearless_simd::{f32x16, f64x8};
 
 /// Calls a function with the best instruction set at hand as its first argument.
 macro_rules! wide {
@@ -43,8 +42,8 @@ pub fn lined<T: Clone + Default>(len: usize) -> Lined<T> {
 }
 
 #[cfg(not(test))]
-pub fn level() -> Level {
-    Level::new()
+pub fn level() -> fearless_simd::Level {
+    fearless_simd::Level::new()
 }
 
 #[cfg(test)]
@@ -59,16 +58,6 @@ pub fn load<S: Simd, V: SimdBase<S>>(simd: S, values: &[V::Element], at: usize) 
 #[inline(always)]
 pub fn store<S: Simd, V: SimdBase<S>>(vector: V, values: &mut [V::Element], at: usize) {
     vector.store_slice(&mut values[at..at + V::LEN]);
-}
-
-/// The same part of `N` rows. The compiler then knows that they are equally long, and checks one bound for all.
-#[inline(always)]
-pub fn cut_rows<const N: usize>(rows: &[f32], stride: usize, part: Range<usize>) -> [&[f32]; N] {
-    let mut parts = [&rows[..0]; N];
-    for (row, out) in parts.iter_mut().enumerate() {
-        *out = &rows[row * stride + part.start..][..part.len()];
-    }
-    parts
 }
 
 #[cfg(test)]

@@ -49,7 +49,7 @@ impl<V: Copy + Add<Output = V> + Sub<Output = V> + Mul<Output = V>> Split<V> {
         store(self.im, rows, at + stride);
     }
 
-    /// From four pairs of rows.
+    /// From four pairs of rows. Where the compiler sees that they are equally long, it checks one bound for all.
     #[inline(always)]
     pub fn load_four<S: Simd>(simd: S, rows: &[&[f32]; 8], at: usize) -> [Self; 4]
     where
