@@ -75,15 +75,6 @@ vectorised! {
     }
 }
 
-vectorised! {
-    /// `out = a * b`.
-    pub fn multiply(out: &mut [f32], a: &[f32], b: &[f32]) {
-        for ((out, a), b) in out.iter_mut().zip(a).zip(b) {
-            *out = a * b;
-        }
-    }
-}
-
 #[inline(always)]
 fn plain_add_scaled(sum: &mut [f32], values: &[f32], gain: f32) {
     for (sum, value) in sum.iter_mut().zip(values) {
