@@ -15,7 +15,7 @@ pub const PAIR_ROWS: usize = 8 + 16;
 /// The sums of the vector of cells that starts at this one, a row every [`WIDEST`] values.
 #[inline(always)]
 fn of_cell<const ROWS: usize>(sums: &mut [f32], cell: usize) -> &mut [f32] {
-    &mut sums[cell / WIDEST * ROWS * WIDEST + cell % WIDEST..][..(ROWS - 1) * WIDEST + WIDEST - cell % WIDEST]
+    &mut sums[cell / WIDEST * ROWS * WIDEST + cell % WIDEST..][..ROWS * WIDEST - cell % WIDEST]
 }
 
 #[inline(always)]

@@ -16,7 +16,7 @@ use crate::signal::kernel::wide::*;
 use complex::Complex;
 use roots::Roots;
 use std::ops::Range;
-use tangle::{Tangled, entangle, interleave, tabulate, untangle, untangle_split};
+use tangle::{Tangled, entangle, interleave, tabulate, tabulate_in_place, untangle, untangle_split};
 
 /// A transform of one size.
 pub struct Fft {
@@ -71,7 +71,7 @@ impl Fft {
     /// Transforms what `fill` writes; it must set every sample.
     pub fn forward_with(&mut self, spectrum: &mut [Complex32], fill: impl FnOnce(&mut [f32])) {
         fill(&mut self.time[..2 * self.half]);
-        wide!(tabulate(&mut [], &[], None, &mut self.time));
+        wide!(tabulate_in_place(&mut self.time));
         self.finish(spectrum);
     }
 
@@ -110,7 +110,8 @@ impl Fft {
         for (out, index) in rest.iter_mut().zip(whole..len) {
             *out = signal[index] * window.map_or(1.0, |window| window[index]);
         }
-        wide!(tabulate(table, signal, window, &mut rest[..(len - whole).next_multiple_of(2 * WIDEST)]));
+        wide!(tabulate(table, signal, window));
+        wide!(tabulate_in_place(&mut rest[..(len - whole).next_multiple_of(2 * WIDEST)]));
     }
 
     /// The signal of `spectrum`, times the size.
@@ -156,13 +157,16 @@ mod tests {
     fn it_equals_the_definition_and_inverts() {
         // Each radix, as a first and as a last pass; squares that overlap; and lengths that fit no table.
         let sizes = [2, 90, 256, 512, 576, 640, 672, 896, 1024, 1120, 1254, 2304, 4096];
-        let cases = sizes.map(|size| (size, size)).into_iter().chain([(512, 511), (512, 1), (1024, 70)]);
+        let cases =
+            sizes.map(|size| (size, size)).into_iter().chain([(256, 255), (256, 1), (512, 511), (512, 1), (1024, 70)]);
         for (size, len) in cases {
             let (samples, window) = (crate::signal::synth::noise(1, len), hann(size));
             let sample = |n: usize| samples.get(n).map_or(0.0, |sample| sample * window[n]);
             let turns: Vec<_> = (0..size).map(|n| Complex64::cis(-TAU * n as f64 / size as f64)).collect();
             let bin = |bin: usize| (0..size).map(|n| turns[bin * n % size] * f64::from(sample(n))).sum();
             let expected: Vec<Complex64> = (0..=size / 2).map(bin).collect();
+            // Bins, and so their rounding, grow with the root of the size.
+            let [forward, inverse] = if size <= 256 { [1e-5, 1e-6] } else { [4e-5, 2e-6] };
             at_every_level(|| {
                 let (mut fft, bins) = (Fft::new(size), expected.len());
                 let (mut spectrum, mut filled, mut rows) = (zeros(bins), zeros(bins), vec![1.0; 2 * (bins + 40)]);
@@ -176,12 +180,12 @@ mod tests {
                 );
                 assert!(spectrum == filled && rows[1..3] == [0.0; 2] && rows[bins + 2..bins + 6] == [0.0; 4]);
                 for (bin, (value, expected)) in spectrum.iter().zip(&expected).enumerate() {
-                    assert!((expected - Complex64::new(value.re.into(), value.im.into())).norm() < 4e-5, "{size}");
+                    assert!((expected - Complex64::new(value.re.into(), value.im.into())).norm() < forward, "{size}");
                     let cell = if bin == 0 { 0 } else { bin + 2 };
                     assert_eq!(*value, Complex32::new(rows[cell], rows[bins + 40 + cell]));
                 }
                 let back = fft.inverse(&spectrum);
-                assert!((0..size).all(|n| (back[n] / size as f32 - sample(n)).abs() < 2e-6), "{size}");
+                assert!((0..size).all(|n| (back[n] / size as f32 - sample(n)).abs() < inverse as f32), "{size}");
             });
         }
     }

@@ -4,9 +4,9 @@ use crate::signal::kernel::wide::*;
 use num_complex::Complex32;
 use std::ops::Range;
 
-/// Fills `table` from a signal, and makes a table of the samples in `rest`.
+/// Fills `table` from a signal.
 #[inline(always)]
-pub fn tabulate<S: Simd>(simd: S, table: &mut [f32], signal: &[f32], window: Option<&[f32]>, rest: &mut [f32]) {
+pub fn tabulate<S: Simd>(simd: S, table: &mut [f32], signal: &[f32], window: Option<&[f32]>) {
     let row = 2 * S::f32s::LEN;
     let rows = table.chunks_exact_mut(row).zip(signal.chunks_exact(row));
     if let Some(window) = window {
@@ -19,7 +19,12 @@ pub fn tabulate<S: Simd>(simd: S, table: &mut [f32], signal: &[f32], window: Opt
             load_parted(simd, samples, 0).store(out, 0);
         }
     }
-    for samples in rest.chunks_exact_mut(row) {
+}
+
+/// Makes a table of the samples that it holds.
+#[inline(always)]
+pub fn tabulate_in_place<S: Simd>(simd: S, table: &mut [f32]) {
+    for samples in table.chunks_exact_mut(2 * S::f32s::LEN) {
         load_parted(simd, samples, 0).store(samples, 0);
     }
 }
